@@ -1,0 +1,66 @@
+//! What the analysis tells the compilers.
+
+use std::sync::Arc;
+
+use crate::database::{Form, PredicateId, Purity};
+
+/// An entry point: a predicate together with a call pattern.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Debug)]
+pub struct EntryId(pub u32);
+
+pub struct Entry {
+    pub predicate: PredicateId,
+    /// What is certain of each argument at the call.
+    pub arguments: Vec<Known>,
+    /// The clauses that can succeed or have an effect. `None` for a predicate that is not compiled: a
+    /// built-in, an undefined or dynamic predicate, or a large table of facts.
+    pub clauses: Option<Vec<ClauseInfo>>,
+    /// The argument, counted from 0, that rules out most clauses.
+    pub index: Option<usize>,
+    pub attribute: Attribute,
+    /// The worst that it and the goals known to run under it can do.
+    pub purity: Purity,
+    /// Whether it calls a goal that is known only at run time. `purity` does not cover that goal.
+    pub calls_unknown: bool,
+    /// Whether it or a goal under it can have several solutions, so that a bundle could grow wide.
+    pub searches: bool,
+}
+
+pub struct ClauseInfo {
+    /// Its position in the predicate, counted from 1.
+    pub number: usize,
+    pub form: Arc<Form>,
+    /// Once the head and this many goals of `form.body` have succeeded, the later clauses must fail.
+    pub prune_after: Option<usize>,
+    /// One for each call of the form, by its number. `None` where the call is never reached.
+    pub calls: Vec<Option<CallInfo>>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct CallInfo {
+    pub entry: EntryId,
+    pub attribute: Attribute,
+    /// Whether `attr/3` set the attribute.
+    pub overridden: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Attribute {
+    /// Can have several solutions.
+    Nondet,
+    /// At most one solution, but which clause gives it differs by path.
+    Semidet,
+    Other,
+}
+
+/// What a term certainly is, once dereferenced.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Known {
+    Nothing,
+    /// A plain unbound variable that occurs nowhere else in the arguments.
+    Free,
+    Nonvar,
+    Ground,
+    /// Of any size.
+    Integer,
+}

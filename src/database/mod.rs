@@ -1,0 +1,251 @@
+//! The program: predicates, their clauses, and a log of what changed.
+//!
+//! Names live in two [`Space`]s, so that a program can define its own `append/3` while the library
+//! goes on using the original.
+
+mod builtin;
+mod form;
+mod store;
+
+use std::ops::{Index, IndexMut};
+use std::sync::Arc;
+
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::FxBuildHasher;
+
+pub use builtin::{BuiltinId, Declaration, Determinism, Purity};
+pub use form::{BadBody, Branch, Form, Goal, Guard};
+pub use store::{Cursor, End, Generation, Slot, Store};
+
+use crate::term::{Atom, Cell, Functor, Record, Terms};
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub enum Space {
+    /// Built-ins, the prelude and the libraries. Goals here look here first.
+    System,
+    /// The program. Goals here, and all meta-calls, look here first.
+    User,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Debug)]
+pub struct PredicateId(pub u32);
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub struct StoreId(pub u32);
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Definition {
+    Undefined,
+    Builtin(BuiltinId),
+    Static,
+    Dynamic,
+}
+
+#[derive(Debug)]
+pub struct Predicate {
+    pub functor: Functor,
+    pub space: Space,
+    pub definition: Definition,
+    pub store: StoreId,
+    /// When its clauses or its definition last changed.
+    pub changed_at: Generation,
+}
+
+/// Where a clause was read. Lines and columns count from 1.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub struct Place {
+    pub file: Atom,
+    pub line: u32,
+    pub column: u32,
+}
+
+/// `Head :- Body`, or a bare head for a fact.
+#[derive(Debug)]
+pub struct Clause {
+    pub term: Record,
+    pub place: Option<Place>,
+}
+
+impl Clause {
+    /// The head and the body, as cells of `self.term`.
+    #[inline]
+    pub fn parts(&self) -> (Cell, Cell) {
+        match self.term.matching(self.term.root(), Atom::NECK) {
+            Some([head, body]) => (head, body),
+            None => (self.term.root(), Atom::TRUE.into()),
+        }
+    }
+
+    #[inline]
+    pub fn head_arguments(&self) -> &[Cell] {
+        self.term.arguments(self.parts().0)
+    }
+
+    pub fn is_fact(&self) -> bool {
+        self.parts().1 == Atom::TRUE.into()
+    }
+}
+
+/// What changed since the last [`Database::take_changes`].
+#[derive(Default, Debug)]
+pub struct Changes {
+    /// Predicates whose definition or static clauses changed, or that a new definition hides.
+    pub redefined: IndexSet<PredicateId, FxBuildHasher>,
+    /// Dynamic predicates that gained or lost clauses. Compiled code never depends on these.
+    pub updated: IndexSet<PredicateId, FxBuildHasher>,
+}
+
+#[derive(Default)]
+pub struct Database {
+    predicates: IndexMap<(Space, Functor), Predicate, FxBuildHasher>,
+    stores: Vec<Store>,
+    builtins: Vec<Declaration>,
+    generation: Generation,
+    redefined_at: Generation,
+    changes: Changes,
+}
+
+impl Database {
+    /// The predicate that a goal in `space` calls. If there is none, an undefined one of the program.
+    pub fn resolve(&mut self, space: Space, functor: Functor) -> PredicateId {
+        let other = if space == Space::User { Space::System } else { Space::User };
+        let found = self.defined(space, functor).or_else(|| self.defined(other, functor));
+        found.unwrap_or_else(|| self.intern(Space::User, functor))
+    }
+
+    /// The predicate of exactly this space, if it is defined.
+    pub fn defined(&self, space: Space, functor: Functor) -> Option<PredicateId> {
+        self.find(space, functor).filter(|&id| self[id].definition != Definition::Undefined)
+    }
+
+    /// The predicate of exactly this space, defined or not.
+    pub fn find(&self, space: Space, functor: Functor) -> Option<PredicateId> {
+        self.predicates.get_index_of(&(space, functor)).map(|index| PredicateId(index as u32))
+    }
+
+    /// Like [`Database::find`], but makes an undefined predicate if there is none.
+    pub fn intern(&mut self, space: Space, functor: Functor) -> PredicateId {
+        self.find(space, functor).unwrap_or_else(|| {
+            let store = self.new_store(Store::default());
+            let predicate =
+                Predicate { functor, space, definition: Definition::Undefined, store, changed_at: 0 };
+            PredicateId(self.predicates.insert_full((space, functor), predicate).0 as u32)
+        })
+    }
+
+    /// Every predicate, in order of first mention.
+    pub fn predicates(&self) -> impl Iterator<Item = (PredicateId, &Predicate)> {
+        (0..).map(PredicateId).zip(self.predicates.values())
+    }
+
+    /// The present clauses of a predicate, in order.
+    pub fn clauses(&self, id: PredicateId) -> impl Iterator<Item = &Arc<Clause>> {
+        self[self[id].store].living().map(|(_, clause)| clause)
+    }
+
+    pub fn declare_builtin(&mut self, declaration: Declaration) -> BuiltinId {
+        let builtin = BuiltinId(self.builtins.len() as u32);
+        let id = self.intern(Space::System, declaration.functor());
+        self.builtins.push(declaration);
+        self.define(id, Definition::Builtin(builtin));
+        builtin
+    }
+
+    pub fn define(&mut self, id: PredicateId, definition: Definition) {
+        if self[id].definition == definition {
+            return;
+        }
+        self.predicates[id.0 as usize].definition = definition;
+        // Goals that reached the namesake in the other space may now reach this one.
+        for space in [Space::System, Space::User] {
+            if let Some(namesake) = self.find(space, self[id].functor) {
+                self.note_change(namesake, true);
+            }
+        }
+    }
+
+    /// Adds a clause. An undefined predicate becomes static.
+    pub fn add_clause(&mut self, id: PredicateId, clause: Arc<Clause>, end: End) {
+        if self[id].definition == Definition::Undefined {
+            self.define(id, Definition::Static);
+        }
+        let (store, now) = self.note_clause_change(id);
+        self[store].add(clause, end, now);
+    }
+
+    /// Erases a living clause. Goals that are already running still see it.
+    pub fn erase_clause(&mut self, id: PredicateId, slot: Slot) {
+        let (store, now) = self.note_clause_change(id);
+        self[store].erase(slot, now);
+    }
+
+    /// Counts the changes so far. A goal sees the clauses of the generation in which it was called.
+    #[inline]
+    pub fn generation(&self) -> Generation {
+        self.generation
+    }
+
+    /// The last generation in which anything but the clauses of a dynamic predicate changed.
+    #[inline]
+    pub fn redefined_at(&self) -> Generation {
+        self.redefined_at
+    }
+
+    pub fn take_changes(&mut self) -> Changes {
+        std::mem::take(&mut self.changes)
+    }
+
+    fn new_store(&mut self, store: Store) -> StoreId {
+        self.stores.push(store);
+        StoreId(self.stores.len() as u32 - 1)
+    }
+
+    fn note_clause_change(&mut self, id: PredicateId) -> (StoreId, Generation) {
+        self.note_change(id, self[id].definition != Definition::Dynamic);
+        (self[id].store, self.generation)
+    }
+
+    fn note_change(&mut self, id: PredicateId, redefined: bool) {
+        self.generation += 1;
+        self.predicates[id.0 as usize].changed_at = self.generation;
+        if redefined {
+            self.redefined_at = self.generation;
+            self.changes.redefined.insert(id);
+        } else {
+            self.changes.updated.insert(id);
+        }
+    }
+}
+
+impl Index<PredicateId> for Database {
+    type Output = Predicate;
+
+    #[inline]
+    fn index(&self, id: PredicateId) -> &Predicate {
+        &self.predicates[id.0 as usize]
+    }
+}
+
+impl Index<BuiltinId> for Database {
+    type Output = Declaration;
+
+    fn index(&self, id: BuiltinId) -> &Declaration {
+        &self.builtins[id.0 as usize]
+    }
+}
+
+impl Index<StoreId> for Database {
+    type Output = Store;
+
+    #[inline]
+    fn index(&self, id: StoreId) -> &Store {
+        &self.stores[id.0 as usize]
+    }
+}
+
+impl IndexMut<StoreId> for Database {
+    #[inline]
+    fn index_mut(&mut self, id: StoreId) -> &mut Store {
+        &mut self.stores[id.0 as usize]
+    }
+}

@@ -1,0 +1,253 @@
+//! The clauses of one predicate, under the logical update view, with an index on any argument.
+//!
+//! Clauses never move: order is given by links. So a [`Cursor`] stays valid through any number of
+//! additions and erasures, and only [`Store::compact`] has to wait until there is none.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::Clause;
+use crate::term::{Cell, Terms};
+
+pub type Generation = u64;
+
+/// The position of a clause in its store.
+pub type Slot = u32;
+
+const NONE: Slot = Slot::MAX;
+const ALIVE: Generation = Generation::MAX;
+/// Below this many clauses a scan is as quick as a hash probe.
+const SMALLEST_INDEXED: usize = 8;
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum End {
+    Front,
+    Back,
+}
+
+#[derive(Default)]
+pub struct Store {
+    entries: Vec<Entry>,
+    all: Chain,
+    links: Vec<Slot>,
+    /// Built on first use, and kept up from then on.
+    indexes: Vec<ArgumentIndex>,
+    living: usize,
+    rules: usize,
+}
+
+struct Entry {
+    clause: Arc<Clause>,
+    /// The generation of birth, negated for a clause added at the front. Clause order is rank order.
+    rank: i64,
+    died: Generation,
+}
+
+#[derive(Clone, Copy)]
+struct Chain {
+    first: Slot,
+    last: Slot,
+}
+
+struct ArgumentIndex {
+    argument: usize,
+    keyed: FxHashMap<Cell, Chain>,
+    /// The clauses with a variable in this argument.
+    open: Chain,
+    links: Vec<Slot>,
+}
+
+/// A goal's progress through the clauses that it may match.
+#[derive(Clone, Copy, Debug)]
+pub struct Cursor {
+    generation: Generation,
+    index: Option<u16>,
+    keyed: Slot,
+    open: Slot,
+}
+
+impl Store {
+    /// The number of living clauses.
+    pub fn len(&self) -> usize {
+        self.living
+    }
+
+    pub fn has_only_facts(&self) -> bool {
+        self.rules == 0
+    }
+
+    #[inline]
+    pub fn clause(&self, slot: Slot) -> &Arc<Clause> {
+        &self.entries[slot as usize].clause
+    }
+
+    #[inline]
+    pub fn is_alive(&self, slot: Slot) -> bool {
+        self.entries[slot as usize].died == ALIVE
+    }
+
+    pub fn living(&self) -> impl Iterator<Item = (Slot, &Arc<Clause>)> {
+        let linked = |slot: Slot| (slot != NONE).then_some(slot);
+        std::iter::successors(linked(self.all.first), move |&slot| linked(self.links[slot as usize]))
+            .filter(|&slot| self.is_alive(slot))
+            .map(|slot| (slot, self.clause(slot)))
+    }
+
+    /// Starts a goal, on whichever of its bound `arguments` promises the fewest clauses.
+    pub fn search(&mut self, terms: &impl Terms, arguments: &[Cell], now: Generation) -> Cursor {
+        let mut cursor = Cursor { generation: now, index: None, keyed: self.all.first, open: NONE };
+        if self.living < SMALLEST_INDEXED {
+            return cursor;
+        }
+        let mut most_keys = 0;
+        for (argument, &cell) in arguments.iter().enumerate() {
+            let Some(key) = terms.key(cell) else { continue };
+            let number = self.index_on(argument);
+            let index = &self.indexes[number];
+            if index.keyed.len() > most_keys {
+                most_keys = index.keyed.len();
+                let keyed = index.keyed.get(&key).map_or(NONE, |chain| chain.first);
+                cursor =
+                    Cursor { generation: now, index: Some(number as u16), keyed, open: index.open.first };
+                if most_keys * SMALLEST_INDEXED >= self.living {
+                    break;
+                }
+            }
+        }
+        cursor
+    }
+
+    /// The next clause that the goal sees and whose head has no key against its `arguments`.
+    pub fn next(&self, cursor: &mut Cursor, terms: &impl Terms, arguments: &[Cell]) -> Option<Slot> {
+        let links = cursor.index.map_or(&self.links, |number| &self.indexes[usize::from(number)].links);
+        let rank = |slot: Slot| self.entries.get(slot as usize).map_or(i64::MAX, |entry| entry.rank);
+        loop {
+            let position =
+                if rank(cursor.open) < rank(cursor.keyed) { &mut cursor.open } else { &mut cursor.keyed };
+            let slot = *position;
+            let entry = self.entries.get(slot as usize)?;
+            *position = links[slot as usize];
+            if entry.is_visible(cursor.generation) && entry.may_match(terms, arguments) {
+                return Some(slot);
+            }
+        }
+    }
+
+    /// How many erased clauses [`Store::compact`] would free.
+    pub fn erased(&self) -> usize {
+        self.entries.len() - self.living
+    }
+
+    /// Frees the erased clauses. Every slot and cursor of this store loses its meaning.
+    pub fn compact(&mut self) {
+        *self = self.as_of(ALIVE - 1);
+    }
+
+    /// A store of the clauses that a goal called in `generation` sees, unless they were compacted away.
+    pub fn as_of(&self, generation: Generation) -> Store {
+        let mut visible: Vec<&Entry> =
+            self.entries.iter().filter(|entry| entry.is_visible(generation)).collect();
+        visible.sort_by_key(|entry| entry.rank);
+        let mut store = Store::default();
+        for entry in visible {
+            store.insert(Entry { clause: entry.clause.clone(), rank: entry.rank, died: ALIVE }, End::Back);
+        }
+        store
+    }
+
+    pub(super) fn add(&mut self, clause: Arc<Clause>, end: End, now: Generation) {
+        let rank = if end == End::Front { -(now as i64) } else { now as i64 };
+        self.insert(Entry { clause, rank, died: ALIVE }, end);
+    }
+
+    pub(super) fn erase(&mut self, slot: Slot, now: Generation) {
+        self.entries[slot as usize].died = now;
+        let clause = &self.entries[slot as usize].clause;
+        self.living -= 1;
+        self.rules -= usize::from(!clause.is_fact());
+        // A queue or a stack of facts is erased from the front. New goals must not walk over all that.
+        self.all.skip_erased(&self.entries, &self.links);
+        for index in &mut self.indexes {
+            let (chain, links) = index.chain_of(clause);
+            chain.skip_erased(&self.entries, links);
+        }
+    }
+
+    fn insert(&mut self, entry: Entry, end: End) {
+        let slot = self.entries.len() as Slot;
+        self.living += 1;
+        self.rules += usize::from(!entry.clause.is_fact());
+        self.links.push(NONE);
+        self.all.link(slot, end, &mut self.links);
+        for index in &mut self.indexes {
+            index.links.push(NONE);
+            let (chain, links) = index.chain_of(&entry.clause);
+            chain.link(slot, end, links);
+        }
+        self.entries.push(entry);
+    }
+
+    fn index_on(&mut self, argument: usize) -> usize {
+        if let Some(number) = self.indexes.iter().position(|index| index.argument == argument) {
+            return number;
+        }
+        let links = vec![NONE; self.entries.len()];
+        let mut index =
+            ArgumentIndex { argument, keyed: FxHashMap::default(), open: Chain::default(), links };
+        for (slot, clause) in self.living() {
+            let (chain, links) = index.chain_of(clause);
+            chain.link(slot, End::Back, links);
+        }
+        self.indexes.push(index);
+        self.indexes.len() - 1
+    }
+}
+
+impl Entry {
+    #[inline]
+    fn is_visible(&self, generation: Generation) -> bool {
+        self.rank.unsigned_abs() <= generation && generation < self.died
+    }
+
+    #[inline]
+    fn may_match(&self, terms: &impl Terms, arguments: &[Cell]) -> bool {
+        self.clause.head_arguments().iter().zip(arguments).all(|(&formal, &actual)| {
+            terms.key(actual).is_none_or(|key| self.clause.term.key(formal).is_none_or(|own| own == key))
+        })
+    }
+}
+
+impl ArgumentIndex {
+    fn chain_of(&mut self, clause: &Clause) -> (&mut Chain, &mut [Slot]) {
+        let chain = match clause.term.key(clause.head_arguments()[self.argument]) {
+            Some(key) => self.keyed.entry(key).or_default(),
+            None => &mut self.open,
+        };
+        (chain, &mut self.links)
+    }
+}
+
+impl Default for Chain {
+    fn default() -> Chain {
+        Chain { first: NONE, last: NONE }
+    }
+}
+
+impl Chain {
+    fn link(&mut self, slot: Slot, end: End, links: &mut [Slot]) {
+        if self.first == NONE {
+            *self = Chain { first: slot, last: slot };
+        } else if end == End::Front {
+            links[slot as usize] = std::mem::replace(&mut self.first, slot);
+        } else {
+            links[std::mem::replace(&mut self.last, slot) as usize] = slot;
+        }
+    }
+
+    fn skip_erased(&mut self, entries: &[Entry], links: &[Slot]) {
+        while entries.get(self.first as usize).is_some_and(|entry| entry.died != ALIVE) {
+            self.first = links[self.first as usize];
+        }
+    }
+}

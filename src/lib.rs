@@ -1,0 +1,9 @@
+//! Multipath: a Prolog system that runs many paths of a search at once.
+//!
+//! The modules are listed in the order of `docs/architecture.md`. Each imports only those above it.
+
+mod term;
+
+mod database;
+
+mod analysis;

@@ -1,0 +1,98 @@
+//! Interned names. One table serves every engine and thread of the process.
+
+use std::fmt;
+use std::sync::{Arc, LazyLock};
+
+use indexmap::IndexSet;
+use parking_lot::RwLock;
+use rustc_hash::FxBuildHasher;
+
+/// A name. Two atoms are equal exactly when their texts are.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Atom(pub(super) u32);
+
+/// The atom with a literal text, looked up once per place of use: `atom!("end_of_file")`.
+macro_rules! atom {
+    ($text:literal) => {{
+        static ATOM: std::sync::LazyLock<$crate::term::Atom> =
+            std::sync::LazyLock::new(|| $crate::term::Atom::new($text));
+        *ATOM
+    }};
+}
+pub(crate) use atom;
+
+/// Declares the atoms that are constants, so that they can stand in patterns.
+macro_rules! fixed_atoms {
+    ($($name:ident = $text:literal,)*) => {
+        #[allow(non_camel_case_types, clippy::upper_case_acronyms)]
+        enum Fixed { $($name,)* }
+
+        const FIXED_TEXTS: &[&str] = &[$($text,)*];
+
+        impl Atom {
+            $(pub const $name: Atom = Atom(Fixed::$name as u32);)*
+        }
+    };
+}
+
+fixed_atoms! {
+    NIL = "[]",
+    DOT = ".",
+    CURLY = "{}",
+    COMMA = ",",
+    SEMICOLON = ";",
+    BAR = "|",
+    ARROW = "->",
+    SOFT_ARROW = "*->",
+    NECK = ":-",
+    COLON = ":",
+    CUT = "!",
+    NOT_PROVABLE = "\\+",
+    TRUE = "true",
+    FALSE = "false",
+    FAIL = "fail",
+    CALL = "call",
+    EQUALS = "=",
+    PLUS = "+",
+    MINUS = "-",
+    STAR = "*",
+    SLASH = "/",
+    ERROR = "error",
+}
+
+static TABLE: LazyLock<RwLock<IndexSet<Arc<str>, FxBuildHasher>>> =
+    LazyLock::new(|| RwLock::new(FIXED_TEXTS.iter().map(|&text| Arc::from(text)).collect()));
+
+impl Atom {
+    pub fn new(text: &str) -> Atom {
+        let known = TABLE.read().get_index_of(text);
+        Atom(known.unwrap_or_else(|| TABLE.write().insert_full(Arc::from(text)).0) as u32)
+    }
+
+    pub fn from_char(character: char) -> Atom {
+        Atom::new(character.encode_utf8(&mut [0; 4]))
+    }
+
+    pub fn text(self) -> Arc<str> {
+        TABLE.read()[self.0 as usize].clone()
+    }
+
+    /// The character, if the text is exactly one.
+    pub fn as_char(self) -> Option<char> {
+        let text = self.text();
+        let mut characters = text.chars();
+        characters.next().filter(|_| characters.next().is_none())
+    }
+}
+
+impl fmt::Display for Atom {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(&self.text())
+    }
+}
+
+impl fmt::Debug for Atom {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "'{self}'")
+    }
+}

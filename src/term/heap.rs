@@ -1,0 +1,151 @@
+//! Building terms.
+
+use std::ops::{Index, IndexMut};
+
+use dashu_int::IBig;
+
+use super::{Atom, BoxKind, Cell, Functor, Tag, Terms};
+
+/// A growing array of cells.
+#[derive(Clone, Default)]
+pub struct Heap {
+    pub(super) cells: Vec<Cell>,
+}
+
+impl Heap {
+    /// The index of the next cell.
+    #[inline]
+    pub fn top(&self) -> usize {
+        self.cells.len()
+    }
+
+    #[inline]
+    pub fn truncate(&mut self, top: usize) {
+        self.cells.truncate(top);
+    }
+
+    #[inline]
+    pub fn push(&mut self, cell: Cell) {
+        self.cells.push(cell);
+    }
+
+    #[inline]
+    pub fn extend(&mut self, cells: impl IntoIterator<Item = Cell>) {
+        self.cells.extend(cells);
+    }
+
+    #[inline]
+    pub fn variable(&mut self) -> Cell {
+        let variable = Cell::variable(self.top());
+        self.push(variable);
+        variable
+    }
+
+    #[inline]
+    pub fn integer(&mut self, value: i64) -> Cell {
+        Cell::try_int(value).unwrap_or_else(|| self.big_integer(&value.into()))
+    }
+
+    pub fn big_integer(&mut self, value: &IBig) -> Cell {
+        let small = i64::try_from(value).ok().and_then(Cell::try_int);
+        small.unwrap_or_else(|| self.boxed(BoxKind::BigInt, &value.to_le_bytes()))
+    }
+
+    pub fn float(&mut self, value: f64) -> Cell {
+        self.boxed(BoxKind::Float, &value.to_ne_bytes())
+    }
+
+    pub fn string(&mut self, text: &str) -> Cell {
+        self.boxed(BoxKind::String, text.as_bytes())
+    }
+
+    /// Starts a compound. The caller pushes its arguments next.
+    #[inline]
+    pub fn open(&mut self, functor: Functor) -> Cell {
+        if functor == Functor::LIST {
+            return Cell::pointer(Tag::List, self.top());
+        }
+        self.push(functor.header());
+        Cell::pointer(Tag::Struct, self.top() - 1)
+    }
+
+    /// `name(arguments...)`, or the atom if there are none.
+    pub fn compound(&mut self, name: Atom, arguments: &[Cell]) -> Cell {
+        if arguments.is_empty() {
+            return name.into();
+        }
+        let compound = self.open(Functor::new(name, arguments.len()));
+        self.cells.extend_from_slice(arguments);
+        compound
+    }
+
+    pub fn list(&mut self, elements: &[Cell]) -> Cell {
+        self.partial_list(elements.iter().copied(), Cell::NIL)
+    }
+
+    /// `[elements... | tail]`.
+    pub fn partial_list(&mut self, elements: impl IntoIterator<Item = Cell>, tail: Cell) -> Cell {
+        let start = self.top();
+        for element in elements {
+            let next = Cell::pointer(Tag::List, self.top() + 2);
+            self.cells.extend([element, next]);
+        }
+        match self.cells[start..].last_mut() {
+            Some(last) => *last = tail,
+            None => return tail,
+        }
+        Cell::pointer(Tag::List, start)
+    }
+
+    /// `Name/Arity`.
+    pub fn indicator(&mut self, functor: Functor) -> Cell {
+        self.compound(Atom::SLASH, &[functor.name().into(), Cell::int(functor.arity() as i64)])
+    }
+
+    /// Appends a whole array of terms, and returns the offset by which its cells are now shifted.
+    pub fn append(&mut self, cells: &[Cell]) -> usize {
+        let offset = self.top();
+        let mut raw = 0;
+        self.cells.extend(cells.iter().map(|&cell| {
+            if raw > 0 {
+                raw -= 1;
+                return cell;
+            }
+            raw = cell.raw_words();
+            cell.shifted(offset)
+        }));
+        offset
+    }
+
+    fn boxed(&mut self, kind: BoxKind, bytes: &[u8]) -> Cell {
+        let at = self.top();
+        let header = Cell::box_header(kind, bytes.len());
+        self.push(header);
+        self.cells.resize(at + 1 + header.raw_words(), Cell::default());
+        bytemuck::cast_slice_mut(&mut self.cells[at + 1..])[..bytes.len()].copy_from_slice(bytes);
+        Cell::pointer(Tag::Boxed, at)
+    }
+}
+
+impl Terms for Heap {
+    #[inline]
+    fn cells(&self) -> &[Cell] {
+        &self.cells
+    }
+}
+
+impl Index<usize> for Heap {
+    type Output = Cell;
+
+    #[inline]
+    fn index(&self, index: usize) -> &Cell {
+        &self.cells[index]
+    }
+}
+
+impl IndexMut<usize> for Heap {
+    #[inline]
+    fn index_mut(&mut self, index: usize) -> &mut Cell {
+        &mut self.cells[index]
+    }
+}
