@@ -7,3 +7,7 @@ mod term;
 mod database;
 
 mod analysis;
+
+mod machine;
+
+mod builtins;

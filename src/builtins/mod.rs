@@ -1,0 +1,33 @@
+//! The built-in predicates, a file per topic. Each file declares its own in a [`builtins!`] table.
+
+mod control;
+
+use crate::machine::{Builtin, Machine};
+
+const TOPICS: &[&[Builtin]] = &[
+    control::BUILTINS,
+    // One line per topic.
+];
+
+/// Declares every built-in to a new machine.
+pub fn install(machine: &mut Machine) {
+    TOPICS.iter().copied().flatten().for_each(|&builtin| machine.install(builtin));
+}
+
+/// Defines `BUILTINS`, from rows of signature, purity, determinism, function and help.
+///
+/// The function is `fn(&mut Machine, [Cell; N]) -> Outcome`, and gets its arguments dereferenced.
+macro_rules! builtins {
+    ($($signature:literal, $purity:ident, $determinism:ident, $function:expr, $help:literal;)*) => {
+        pub(super) const BUILTINS: &[$crate::machine::Builtin] = &[$($crate::machine::Builtin {
+            declaration: $crate::database::Declaration {
+                signature: $signature,
+                purity: $crate::database::Purity::$purity,
+                determinism: $crate::database::Determinism::$determinism,
+                help: $help,
+            },
+            function: |machine, arguments| machine.apply($function, arguments),
+        },)*];
+    };
+}
+use builtins;
