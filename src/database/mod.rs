@@ -5,6 +5,7 @@
 
 mod builtin;
 mod form;
+mod protected;
 mod store;
 
 use std::ops::{Index, IndexMut};
@@ -15,6 +16,7 @@ use rustc_hash::FxBuildHasher;
 
 pub use builtin::{BuiltinId, Declaration, Determinism, Purity};
 pub use form::{BadBody, Branch, Form, Goal, Guard};
+pub use protected::is_protected;
 pub use store::{Cursor, End, Generation, Slot, Store};
 
 use crate::term::{Atom, Cell, Functor, Record, Terms};
@@ -103,14 +105,29 @@ pub struct Database {
     generation: Generation,
     redefined_at: Generation,
     changes: Changes,
+    /// Adds the clauses of the library that exports a predicate, unless they are there or there is none.
+    pub autoloader: Option<fn(&mut Database, Functor)>,
+    /// The libraries whose clauses were added.
+    pub libraries: Vec<&'static str>,
 }
 
 impl Database {
     /// The predicate that a goal in `space` calls. If there is none, an undefined one of the program.
     pub fn resolve(&mut self, space: Space, functor: Functor) -> PredicateId {
-        let other = if space == Space::User { Space::System } else { Space::User };
-        let found = self.defined(space, functor).or_else(|| self.defined(other, functor));
+        let found = self.defined(space, functor).or_else(|| self.system_predicate(functor));
         found.unwrap_or_else(|| self.intern(Space::User, functor))
+    }
+
+    /// The built-in or library predicate, whose library is loaded if need be.
+    pub fn system_predicate(&mut self, functor: Functor) -> Option<PredicateId> {
+        self.defined(Space::System, functor).or_else(|| {
+            let autoloader = self.autoloader?;
+            // No goal has reached an export of this library yet, so nothing goes out of date.
+            let before = (self.take_changes(), self.redefined_at);
+            autoloader(self, functor);
+            (self.changes, self.redefined_at) = before;
+            self.defined(Space::System, functor)
+        })
     }
 
     /// The predicate of exactly this space, if it is defined.
