@@ -6,6 +6,8 @@ mod term;
 
 mod database;
 
+mod arithmetic;
+
 mod analysis;
 
 mod machine;

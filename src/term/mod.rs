@@ -28,14 +28,20 @@ mod atom;
 mod cell;
 mod error;
 mod heap;
+mod order;
 mod record;
 mod view;
+mod visited;
+mod walk;
 
 pub use atom::Atom;
 pub use cell::{BoxKind, Cell, Functor, Tag};
 pub use error::{Error, Fault};
 pub use heap::Heap;
+pub use order::{compare_integer_with_float, identical, is_variant, standard_order};
 pub use record::Record;
 pub use view::{Term, Terms};
+pub use visited::Revisits;
+pub use walk::{is_acyclic, is_ground, list_length, occurs_in, term_variables};
 
 pub(crate) use atom::atom;
