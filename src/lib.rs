@@ -8,7 +8,11 @@ mod database;
 
 mod arithmetic;
 
+mod syntax;
+
 mod analysis;
+
+mod stream;
 
 mod machine;
 

@@ -1,0 +1,71 @@
+//! Cutting text into tokens, by the rules of `grammar.pest`.
+
+use pest::Parser;
+use pest_derive::Parser;
+
+use super::Dialect;
+
+#[derive(Parser)]
+#[grammar = "../grammar.pest"]
+struct Grammar;
+
+/// Pest holds about 80 bytes for each token of a match, so a long clause is given to it in pieces.
+const WINDOW_BYTES: usize = 1 << 16;
+
+/// The text of one token.
+#[derive(Clone, Copy)]
+pub(super) struct Lexeme<'a> {
+    pub rule: Rule,
+    pub text: &'a str,
+    /// In bytes from the start of what was scanned.
+    pub start: usize,
+}
+
+impl Lexeme<'_> {
+    pub fn end(&self) -> usize {
+        self.start + self.text.len()
+    }
+}
+
+/// The length of the first clause with its full stop, or `None` if the text ends before that.
+pub fn clause_length(text: &str) -> Option<usize> {
+    scan(text, Dialect::Default, |_| {})
+}
+
+/// Hands over each token of the first clause but its full stop, and returns as [`clause_length`].
+pub(super) fn scan<'a>(text: &'a str, dialect: Dialect, mut accept: impl FnMut(Lexeme<'a>)) -> Option<usize> {
+    let entry = if dialect == Dialect::Iso { Rule::iso_clause } else { Rule::clause };
+    let (mut from, mut size) = (0, WINDOW_BYTES);
+    loop {
+        let to = window_end(text, from + size);
+        let mut pairs = Grammar::parse(entry, &text[from..to]).expect("the entry rules match any text");
+        let base = from;
+        while let Some(pair) = pairs.next() {
+            let span = pair.as_span();
+            let lexeme = Lexeme { rule: pair.as_rule(), text: span.as_str(), start: base + span.start() };
+            if lexeme.rule == Rule::end {
+                return Some(lexeme.end());
+            }
+            // The last token of a window may have been cut short, so the next window reads it again.
+            if to == text.len() || pairs.len() > 0 {
+                accept(lexeme);
+                from = lexeme.end();
+            }
+        }
+        if to == text.len() {
+            return None;
+        }
+        size = if from == base { 2 * size } else { WINDOW_BYTES };
+    }
+}
+
+/// Whether all of `text` is one token of the given kind.
+pub(super) fn is_token(rule: Rule, text: &str) -> bool {
+    Grammar::parse(rule, text).is_ok_and(|pairs| pairs.as_str().len() == text.len())
+}
+
+/// The first place from `least` on where only quoted text or a comment can be cut in two.
+fn window_end(text: &str, least: usize) -> usize {
+    let rest = text.as_bytes().get(least..).unwrap_or_default();
+    rest.iter().position(|byte| b",() \n".contains(byte)).map_or(text.len(), |at| least + at + 1)
+}
