@@ -29,12 +29,23 @@ impl Lexeme<'_> {
 
 /// The length of the first clause with its full stop, or `None` if the text ends before that.
 pub fn clause_length(text: &str) -> Option<usize> {
-    scan(text, Dialect::Default, |_| {})
+    Dialect::Default.clause_length(text)
+}
+
+impl Dialect {
+    /// [`clause_length`], with this dialect's comments.
+    pub fn clause_length(self, text: &str) -> Option<usize> {
+        scan(text, self, |_| {})
+    }
 }
 
 /// Hands over each token of the first clause but its full stop, and returns as [`clause_length`].
 pub(super) fn scan<'a>(text: &'a str, dialect: Dialect, mut accept: impl FnMut(Lexeme<'a>)) -> Option<usize> {
-    let entry = if dialect == Dialect::Iso { Rule::iso_clause } else { Rule::clause };
+    let entry = match dialect {
+        Dialect::Default => Rule::clause,
+        Dialect::Iso => Rule::iso_clause,
+        Dialect::Bim => Rule::bim_clause,
+    };
     let (mut from, mut size) = (0, WINDOW_BYTES);
     loop {
         let to = window_end(text, from + size);

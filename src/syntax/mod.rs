@@ -8,6 +8,7 @@
 //! in one [`Syntax`] value.
 
 mod error;
+mod fallback;
 mod grammar_rule;
 mod lexer;
 mod literal;
@@ -39,6 +40,7 @@ pub enum Dialect {
     Default,
     /// ISO/IEC 13211-1, strictly.
     Iso,
+    /// BIM-Prolog: comments stand in braces, and `nil` is `[]`.
     Bim,
 }
 

@@ -138,7 +138,7 @@ impl Operators {
         self.table.iter().flat_map(|(&name, entry)| entry.iter().flatten().map(move |&found| (name, found)))
     }
 
-    fn define_all(&mut self, rows: &[(u16, Specifier, &str)], present: bool) {
+    pub(super) fn define_all(&mut self, rows: &[(u16, Specifier, &str)], present: bool) {
         for &(priority, specifier, names) in rows {
             for name in names.split(' ') {
                 self.define(Atom::new(name), if present { priority } else { 0 }, specifier);

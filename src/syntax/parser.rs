@@ -26,7 +26,7 @@ pub(super) struct Token {
     kind: Kind,
     value: Cell,
     start: u32,
-    follows_layout: bool,
+    pub follows_layout: bool,
 }
 
 impl Token {
@@ -40,7 +40,7 @@ impl Token {
         self.start as usize
     }
 
-    fn name(self) -> Option<Atom> {
+    pub fn name(self) -> Option<Atom> {
         self.value.as_atom().filter(|_| matches!(self.kind, Kind::Name | Kind::QuotedName))
     }
 

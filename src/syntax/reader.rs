@@ -6,7 +6,7 @@ use rustc_hash::FxBuildHasher;
 use super::error::{Flaw, describe_illegal};
 use super::lexer::{self, Lexeme, Rule};
 use super::parser::{self, Kind, Token};
-use super::{Dialect, Position, Quotes, Syntax, SyntaxError, literal};
+use super::{Dialect, Position, Quotes, Syntax, SyntaxError, fallback, literal};
 use crate::term::{Atom, Cell, Heap};
 
 /// A place in a text from which clauses are read.
@@ -221,9 +221,11 @@ impl<'a> Tokenizer<'a> {
         }
         Ok(match rule {
             Rule::punctuation => (Kind::Punctuation(text.as_bytes()[0]), Cell::NIL),
+            Rule::name if self.syntax.dialect == Dialect::Bim && text == "nil" => (Kind::Name, Cell::NIL),
             Rule::name | Rule::symbol => (Kind::Name, Atom::new(text).into()),
             Rule::variable => (Kind::Variable, self.variable(text)),
             Rule::quoted => self.quoted(text)?,
+            Rule::unclosed_braces => return Err("this comment is not closed".into()),
             Rule::unclosed if text.starts_with('/') => return Err("this comment is not closed".into()),
             Rule::unclosed => return Err("this quote is not closed".into()),
             Rule::illegal => return Err(text.chars().map(describe_illegal).collect()),
@@ -275,6 +277,7 @@ impl<'a> Tokenizer<'a> {
         };
         self.tokens.push(Token::new(Kind::End, Cell::NIL, end, true));
         parser::parse(&self.tokens, self.syntax, self.heap)
+            .or_else(|flaw| fallback::parse(&self.tokens, self.syntax, self.heap).ok_or(flaw))
     }
 }
 

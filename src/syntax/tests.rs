@@ -89,3 +89,20 @@ fn grammar_rules_unify_their_output_after_a_cut() {
     let text = syntax.write(&heap, heap.deref(clause), &WriteOptions::QUOTED);
     assert_eq!(text.replace(char::is_numeric, ""), "a(_,_):-_=[x|_],(!,_=_),b(_,_)");
 }
+
+#[test]
+fn bim_notation_is_read_only_where_nothing_else_fits() {
+    let options = WriteOptions { qualified: true, ..WriteOptions::CANONICAL };
+    for (text, dialect, expected) in [
+        ("a$one(b$two, c$'')", Dialect::Default, "a$one(b$two,c)"),
+        (":- import a/3 from m", Dialect::Default, ":-(import(from(/(a,3),m)))"),
+        ("f(/*, nil) {a comment.} ", Dialect::Bim, "f('/*',[])"),
+        ("f { open", Dialect::Bim, "1:3: this comment is not closed"),
+    ] {
+        assert_eq!(rewrite(text, dialect, &options), expected);
+    }
+    for text in ["a $b", "x :- local y", "a from b"] {
+        assert!(rewrite(text, Dialect::Default, &options).contains("operator expected"), "{text}");
+    }
+    assert_eq!(rewrite("a$one(b$two)", Dialect::Default, &WriteOptions::QUOTED), "a(b)");
+}

@@ -26,6 +26,8 @@ pub struct WriteOptions<'a> {
     pub dot_lists: bool,
     /// A space after the comma between arguments.
     pub spacing: bool,
+    /// A name that belongs to a module is written `name$module`.
+    pub qualified: bool,
     pub priority: u16,
     /// Deeper terms and longer lists end in `...`. Zero is no limit.
     pub max_depth: usize,
@@ -43,6 +45,7 @@ impl WriteOptions<'_> {
         numbervars: true,
         dot_lists: false,
         spacing: false,
+        qualified: false,
         priority: TERM_PRIORITY,
         max_depth: 0,
         variable_names: &[],
@@ -265,6 +268,7 @@ impl<'a> Writer<'a> {
     /// The operator that a term is written with, if any.
     fn operator_of(&self, term: Cell) -> Option<Operator> {
         let (functor, _) = self.cells.callable(term).filter(|_| !self.options.ignore_ops)?;
+        let functor = if self.options.qualified { functor } else { functor.plain() };
         let defined = |fixity| self.syntax.operators.get(functor.name(), fixity);
         match (functor.name(), functor.arity()) {
             (Atom::DOT, 2) => None,
@@ -342,7 +346,15 @@ impl<'a> Writer<'a> {
 
     fn atom(&mut self, name: Atom) {
         let text = name.text();
-        if self.options.quoted { self.token(&spelling::quoted_atom(&text)) } else { self.token(&text) }
+        if self.options.quoted {
+            self.token(&spelling::quoted_atom(&text))
+        } else {
+            self.token(&text)
+        }
+        if let Some(module) = name.module().filter(|_| self.options.qualified) {
+            self.text.push('$');
+            self.text.push_str(&spelling::quoted_atom(&module.text()));
+        }
     }
 
     /// Appends a token, with a space before it if the text would otherwise be read differently.

@@ -7,7 +7,7 @@ use indexmap::IndexSet;
 use parking_lot::RwLock;
 use rustc_hash::FxBuildHasher;
 
-/// A name. Two atoms are equal exactly when their texts are.
+/// A name. Two atoms are equal exactly when their texts and their [modules](Atom::module) are.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Atom(pub(super) u32);
 
@@ -74,7 +74,7 @@ impl Atom {
     }
 
     pub fn text(self) -> Arc<str> {
-        TABLE.read()[self.0 as usize].clone()
+        TABLE.read()[self.plain().0 as usize].clone()
     }
 
     /// The character, if the text is exactly one.

@@ -29,6 +29,7 @@ mod cell;
 mod error;
 mod heap;
 mod order;
+mod qualified;
 mod record;
 mod view;
 mod visited;

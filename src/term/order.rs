@@ -106,7 +106,8 @@ fn order_layers(terms: &(impl Terms + ?Sized), left: Cell, right: Cell, iso: boo
         return left.cmp(&right);
     }
     if let (Some((left, _)), Some((right, _))) = (terms.callable(left), terms.callable(right)) {
-        return left.arity().cmp(&right.arity()).then_with(|| by_name(left).cmp(&by_name(right)));
+        let order = left.arity().cmp(&right.arity()).then_with(|| by_name(left).cmp(&by_name(right)));
+        return order.then_with(|| left.name().order_modules(right.name()));
     }
     let (left, right) = (terms.view(left), terms.view(right));
     rank(&left, iso).cmp(&rank(&right, iso)).then_with(|| match (left, right) {
