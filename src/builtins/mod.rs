@@ -1,10 +1,32 @@
 //! The built-in predicates, a file per topic. Each file declares its own in a [`builtins!`] table.
 
+mod arguments;
+mod arithmetic;
+mod characters;
+mod comparison;
+mod concatenation;
 mod control;
+mod conversion;
+mod grammar;
+mod sorting;
+mod substrings;
+mod terms;
+mod text;
+mod type_tests;
 
 use crate::machine::{Builtin, Machine};
 
 const TOPICS: &[&[Builtin]] = &[
+    arithmetic::BUILTINS,
+    characters::BUILTINS,
+    comparison::BUILTINS,
+    concatenation::BUILTINS,
+    conversion::BUILTINS,
+    grammar::BUILTINS,
+    sorting::BUILTINS,
+    substrings::BUILTINS,
+    terms::BUILTINS,
+    type_tests::BUILTINS,
     control::BUILTINS,
     // One line per topic.
 ];

@@ -8,7 +8,9 @@ use rustc_hash::FxHashMap;
 
 pub use interrupt::Interrupt;
 
+use crate::arithmetic::Evaluator;
 use crate::database::{Database, Declaration};
+use crate::syntax::Syntax;
 use crate::term::{Cell, Error, Heap, Terms};
 
 /// Whether a goal succeeded.
@@ -35,6 +37,8 @@ pub struct Machine {
     pub heap: Heap,
     pub database: Database,
     pub interrupt: Interrupt,
+    pub syntax: Syntax,
+    pub evaluator: Evaluator,
     builtins: Vec<Builtin>,
     states: FxHashMap<TypeId, Box<dyn Any>>,
 }

@@ -79,6 +79,17 @@ impl Heap {
         compound
     }
 
+    /// The most general term with a functor: each argument is a fresh variable.
+    pub fn skeleton(&mut self, functor: Functor) -> Cell {
+        if functor.arity() == 0 {
+            return functor.name().into();
+        }
+        let compound = self.open(functor);
+        let first = self.top();
+        self.extend((first..first + functor.arity()).map(Cell::variable));
+        compound
+    }
+
     pub fn list(&mut self, elements: &[Cell]) -> Cell {
         self.partial_list(elements.iter().copied(), Cell::NIL)
     }

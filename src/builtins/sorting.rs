@@ -1,0 +1,142 @@
+//! Sorting lists in the standard order of terms. Every sort is stable.
+
+use std::cmp::Ordering;
+
+use super::arguments::expected;
+use super::builtins;
+use crate::machine::{Machine, Outcome};
+use crate::term::{Atom, Cell, Error, Fault, Terms, identical, standard_order};
+
+builtins! {
+    "sort(+List:list, -Sorted:list)", Pure, Semidet, sort_whole(Duplicates::Drop),
+        "Sorts in the standard order and removes duplicates.";
+    "msort(+List:list, -Sorted:list)", Pure, Semidet, sort_whole(Duplicates::Keep),
+        "Sorts in the standard order and keeps duplicates.";
+    "keysort(+Pairs:list, -Sorted:list)", Pure, Semidet, keysort,
+        "Sorts Key-Value pairs by key. Pairs with equal keys keep their order.";
+    "sort(+Key, +Order:atom, +List:list, -Sorted:list)", Pure, Semidet, sort_on_key,
+        "Sorts on argument Key (0 is the whole element). Order is @< or @>, or @=< or @>= to keep duplicates.";
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Duplicates {
+    Keep,
+    Drop,
+}
+
+#[derive(Clone, Copy)]
+struct Entry {
+    key: Cell,
+    element: Cell,
+}
+
+fn sort_whole(duplicates: Duplicates) -> impl Fn(&mut Machine, [Cell; 2]) -> Outcome {
+    move |machine, [list, sorted]| {
+        let entries = entries(machine, list, Ok)?;
+        unify_sorted(machine, sorted, entries, Ordering::Less, duplicates)
+    }
+}
+
+fn keysort(machine: &mut Machine, [pairs, sorted]: [Cell; 2]) -> Outcome {
+    let key = |pair| {
+        machine.heap.matching(pair, Atom::MINUS).map(|[key, _]| key).ok_or_else(|| expected("pair", pair))
+    };
+    let entries = entries(machine, pairs, key)?;
+    for pair in machine.heap.list_parts(sorted).0.into_iter().filter(|pair| !pair.is_var()) {
+        key(pair)?;
+    }
+    unify_sorted(machine, sorted, entries, Ordering::Less, Duplicates::Keep)
+}
+
+fn sort_on_key(machine: &mut Machine, [key, order, list, sorted]: [Cell; 4]) -> Outcome {
+    let path = match key {
+        _ if key == Cell::int(0) => Vec::new(),
+        _ if key.is_compound() => machine.list_argument(key)?,
+        _ => vec![key],
+    };
+    let path = path.into_iter().map(|step| Ok((step, machine.count_argument(step)?)));
+    let path = path.collect::<Result<Vec<_>, Error>>()?;
+    let (direction, duplicates) = match &*machine.atom_argument(order)?.text() {
+        "@<" | "<" => (Ordering::Less, Duplicates::Drop),
+        "@=<" | "=<" => (Ordering::Less, Duplicates::Keep),
+        "@>" | ">" => (Ordering::Greater, Duplicates::Drop),
+        "@>=" | ">=" => (Ordering::Greater, Duplicates::Keep),
+        _ => return Err(Fault::Domain("order", order).into()),
+    };
+    let heap = &machine.heap;
+    let descend = |term: Cell, &(step, position): &(Cell, usize)| match heap.arguments(term) {
+        [] => Err(expected("compound", term)),
+        arguments => match arguments.get(position.wrapping_sub(1)) {
+            Some(&argument) => Ok(heap.deref(argument)),
+            None => Err(Fault::Existence("argument", step).into()),
+        },
+    };
+    let entries = entries(machine, list, |element| path.iter().try_fold(element, descend))?;
+    unify_sorted(machine, sorted, entries, direction, duplicates)
+}
+
+fn entries(
+    machine: &Machine,
+    list: Cell,
+    key: impl Fn(Cell) -> Result<Cell, Error>,
+) -> Result<Vec<Entry>, Error> {
+    machine
+        .list_argument(list)?
+        .into_iter()
+        .map(|element| Ok(Entry { key: key(element)?, element }))
+        .collect()
+}
+
+/// `direction` is how each key compares with a different one after it.
+fn unify_sorted(
+    machine: &mut Machine,
+    sorted: Cell,
+    mut entries: Vec<Entry>,
+    direction: Ordering,
+    duplicates: Duplicates,
+) -> Outcome {
+    machine.check_partial_list(sorted)?;
+    machine.reserve(2 * entries.len())?;
+    // Reversing before and after an ascending sort keeps equal keys in their order.
+    let turn = |entries: &mut [Entry]| direction.is_gt().then(|| entries.reverse());
+    turn(&mut entries);
+    if entries.iter().all(|entry| entry.key.as_int().is_some()) {
+        entries.sort_by_key(|entry| entry.key.bits() as i64);
+    } else if entries.iter().all(|entry| entry.key.as_atom().is_some()) {
+        entries.sort_by_cached_key(|entry| entry.key.as_atom().map(Atom::text));
+    } else {
+        merge_sort(machine, &mut entries)?;
+    }
+    turn(&mut entries);
+    if duplicates == Duplicates::Drop {
+        entries.dedup_by(|later, earlier| identical(&machine.heap, later.key, earlier.key));
+    }
+    let list = machine.heap.partial_list(entries.iter().map(|entry| entry.element), Cell::NIL);
+    Ok(machine.unify(sorted, list))
+}
+
+/// Unlike the standard library's sort, this can be interrupted, and does not panic when the order is
+/// inconsistent, as it can be among cyclic terms.
+fn merge_sort(machine: &mut Machine, entries: &mut Vec<Entry>) -> Result<(), Error> {
+    let iso = machine.is_iso();
+    let mut merged = Vec::with_capacity(entries.len());
+    let mut width = 1;
+    while width < entries.len() {
+        machine.poll()?;
+        let in_order =
+            |left: &Entry, right: &Entry| standard_order(&machine.heap, left.key, right.key, iso).is_le();
+        for runs in entries.chunks(2 * width) {
+            let (mut left, mut right) = runs.split_at(width.min(runs.len()));
+            let overlap = width < 8 || right.first().is_some_and(|first| !in_order(&left[width - 1], first));
+            while overlap && !left.is_empty() && !right.is_empty() {
+                let source = if in_order(&left[0], &right[0]) { &mut left } else { &mut right };
+                merged.extend(source.split_off_first());
+            }
+            merged.extend(left.iter().chain(right));
+        }
+        std::mem::swap(entries, &mut merged);
+        merged.clear();
+        width *= 2;
+    }
+    Ok(())
+}

@@ -1,0 +1,144 @@
+//! The four forms that text takes in Prolog, and moving between them and Rust strings.
+
+use std::sync::Arc;
+
+use super::arguments::expected;
+use crate::machine::{Machine, Outcome};
+use crate::syntax::{float_text, read_number};
+use crate::term::{Atom, Cell, Error, Fault, Tag, Term, Terms};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum TextForm {
+    Atom,
+    String,
+    Codes,
+    Chars,
+}
+
+impl Machine {
+    /// The text of an atom, a number or a string.
+    pub(super) fn atomic_text(&self, cell: Cell) -> Result<Arc<str>, Error> {
+        Ok(match self.heap.view(cell) {
+            Term::Atom(atom) => atom.text(),
+            Term::String(text) => text.into(),
+            Term::Int(value) => value.to_string().into(),
+            Term::BigInt(value) => value.to_string().into(),
+            Term::Float(value) => float_text(value).into(),
+            _ => return Err(expected("atomic", cell)),
+        })
+    }
+
+    /// Text where the standard asks for an atom. Other dialects take any atomic term.
+    pub(super) fn atom_text(&self, cell: Cell) -> Result<Arc<str>, Error> {
+        if cell.is_atomic() && !self.is_iso() {
+            self.atomic_text(cell)
+        } else {
+            Ok(self.atom_argument(cell)?.text())
+        }
+    }
+
+    /// The text given to a built-in that has one version for atoms and one for strings.
+    pub(super) fn text_for(&self, cell: Cell, form: TextForm) -> Result<Arc<str>, Error> {
+        if form == TextForm::Atom { self.atom_text(cell) } else { self.atomic_text(cell) }
+    }
+
+    /// The text of an atomic term or of a list of codes or characters. `[]` is the empty text.
+    pub(super) fn any_text(&self, cell: Cell) -> Result<Arc<str>, Error> {
+        match cell.tag() {
+            Tag::Struct => Err(Fault::Type("text", cell).into()),
+            _ if cell == Cell::NIL || cell.tag() == Tag::List => {
+                Ok(self.spelled_text(cell, TextForm::Codes, false)?.ok_or(Fault::Instantiation)?.into())
+            }
+            _ => self.atomic_text(cell),
+        }
+    }
+
+    /// The text that a list of codes or characters spells, or `None` while some of it is unbound.
+    ///
+    /// Unless `strict`, a string and the other kind of list will do as well as `form`.
+    pub(super) fn spelled_text(
+        &self,
+        list: Cell,
+        form: TextForm,
+        strict: bool,
+    ) -> Result<Option<String>, Error> {
+        let (elements, tail) = self.heap.list_parts(list);
+        if let (Term::String(text), false) = (self.heap.view(list), strict) {
+            return Ok(Some(text.into()));
+        }
+        if tail != Cell::NIL && !tail.is_var() {
+            return Err(Fault::Type("list", list).into());
+        }
+        let form = match elements.first().map(|first| first.tag()) {
+            Some(Tag::Int) if !strict => TextForm::Codes,
+            Some(Tag::Atom) if !strict => TextForm::Chars,
+            _ => form,
+        };
+        let mut text = String::with_capacity(elements.len());
+        let mut complete = tail == Cell::NIL;
+        for element in elements {
+            match form {
+                _ if element.is_var() => complete = false,
+                TextForm::Codes => text.push(self.code_argument(element)?),
+                _ => text.push(self.character_argument(element)?),
+            }
+        }
+        Ok(complete.then_some(text))
+    }
+
+    pub(super) fn character_argument(&self, cell: Cell) -> Result<char, Error> {
+        cell.as_atom().and_then(Atom::as_char).ok_or_else(|| expected("character", cell))
+    }
+
+    pub(super) fn code_argument(&self, cell: Cell) -> Result<char, Error> {
+        self.big_integer_argument(cell)?;
+        let code = cell.as_int().and_then(|code| u32::try_from(code).ok());
+        Ok(code.and_then(char::from_u32).ok_or(Fault::Representation("character_code"))?)
+    }
+
+    /// Raises a resource error if a text of so many bytes would pass the stack limit.
+    pub(super) fn reserve_text(&mut self, bytes: usize) -> Result<(), Error> {
+        self.reserve(bytes / size_of::<Cell>() + 2)
+    }
+
+    pub(super) fn text_term(&mut self, text: &str, form: TextForm) -> Result<Cell, Error> {
+        match form {
+            TextForm::Atom | TextForm::String => self.reserve_text(text.len())?,
+            TextForm::Codes | TextForm::Chars => self.reserve(2 * text.len())?,
+        }
+        Ok(match form {
+            TextForm::Atom => Atom::new(text).into(),
+            TextForm::String => self.heap.string(text),
+            _ => self
+                .heap
+                .partial_list(text.chars().map(|character| character_term(character, form)), Cell::NIL),
+        })
+    }
+
+    pub(super) fn unify_text(&mut self, cell: Cell, text: &str, form: TextForm) -> Outcome {
+        let term = self.text_term(text, form)?;
+        Ok(self.unify(cell, term))
+    }
+
+    /// Like [`Machine::unify_text`], but an atomic term of any kind matches if it has the same text.
+    pub(super) fn match_text(&mut self, cell: Cell, text: &str, form: TextForm) -> Outcome {
+        let is_empty_list = cell == Cell::NIL && matches!(form, TextForm::Codes | TextForm::Chars);
+        if cell.is_atomic() && !is_empty_list && !self.is_iso() {
+            return Ok(*self.atomic_text(cell)? == *text);
+        }
+        self.unify_text(cell, text, form)
+    }
+
+    /// The number that a text spells with no layout in it, if any.
+    pub(super) fn bare_number(&mut self, text: &str) -> Option<Cell> {
+        let digits = text.strip_prefix(['-', '+']).unwrap_or(text);
+        digits
+            .starts_with(|first: char| first.is_ascii_digit())
+            .then(|| read_number(text, &mut self.heap).ok())?
+    }
+}
+
+/// A code for [`TextForm::Codes`], and otherwise an atom.
+pub(super) fn character_term(character: char, form: TextForm) -> Cell {
+    if form == TextForm::Codes { Cell::int(character as i64) } else { Atom::from_char(character).into() }
+}
