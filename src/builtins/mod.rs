@@ -8,6 +8,7 @@ mod concatenation;
 mod control;
 mod conversion;
 mod grammar;
+mod io;
 mod sorting;
 mod substrings;
 mod terms;
@@ -23,6 +24,14 @@ const TOPICS: &[&[Builtin]] = &[
     concatenation::BUILTINS,
     conversion::BUILTINS,
     grammar::BUILTINS,
+    io::characters::BUILTINS,
+    io::files::BUILTINS,
+    io::format::BUILTINS,
+    io::operators::BUILTINS,
+    io::properties::BUILTINS,
+    io::read::BUILTINS,
+    io::streams::BUILTINS,
+    io::write::BUILTINS,
     sorting::BUILTINS,
     substrings::BUILTINS,
     terms::BUILTINS,
@@ -41,7 +50,7 @@ pub fn install(machine: &mut Machine) {
 /// The function is `fn(&mut Machine, [Cell; N]) -> Outcome`, and gets its arguments dereferenced.
 macro_rules! builtins {
     ($($signature:literal, $purity:ident, $determinism:ident, $function:expr, $help:literal;)*) => {
-        pub(super) const BUILTINS: &[$crate::machine::Builtin] = &[$($crate::machine::Builtin {
+        pub(in crate::builtins) const BUILTINS: &[$crate::machine::Builtin] = &[$($crate::machine::Builtin {
             declaration: $crate::database::Declaration {
                 signature: $signature,
                 purity: $crate::database::Purity::$purity,

@@ -10,6 +10,7 @@ pub use interrupt::Interrupt;
 
 use crate::arithmetic::Evaluator;
 use crate::database::{Database, Declaration};
+use crate::stream::Streams;
 use crate::syntax::Syntax;
 use crate::term::{Cell, Error, Heap, Terms};
 
@@ -38,6 +39,7 @@ pub struct Machine {
     pub database: Database,
     pub interrupt: Interrupt,
     pub syntax: Syntax,
+    pub streams: Streams,
     pub evaluator: Evaluator,
     builtins: Vec<Builtin>,
     states: FxHashMap<TypeId, Box<dyn Any>>,

@@ -7,9 +7,11 @@
 //! Nothing here knows of streams or of the machine. All that a program can change about its syntax is
 //! in one [`Syntax`] value.
 
+mod declaration;
 mod error;
 mod fallback;
 mod grammar_rule;
+mod layout;
 mod lexer;
 mod literal;
 mod operators;
@@ -20,12 +22,14 @@ mod writer;
 
 use indexmap::IndexMap;
 
+pub use declaration::{operator_priority, operator_specifier};
 pub use error::{Position, SyntaxError};
 pub use grammar_rule::{translate_body, translate_rule};
+pub use layout::readable_names;
 pub use lexer::clause_length;
 pub use operators::{Fixity, Operator, Operators, Specifier};
 pub use reader::{ReadTerm, Reader, Variable, read_number, read_one};
-pub use spelling::{float_text, quoted_atom, variable_name};
+pub use spelling::{float_text, push_full_stop, quoted_atom};
 pub use writer::{MAX_TEXT_BYTES, WriteOptions};
 
 /// The priority of a clause, or of a term in brackets.

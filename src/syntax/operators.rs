@@ -125,6 +125,12 @@ impl Operators {
         self.table.contains_key(&name)
     }
 
+    /// Zero for a name that is no operator.
+    pub fn highest_priority(&self, name: Atom) -> u16 {
+        let defined = self.table.get(&name).into_iter().flatten().flatten();
+        defined.map(|operator| operator.priority).max().unwrap_or(0)
+    }
+
     /// Replaces the operator of that name and fixity. Priority zero removes it.
     pub fn define(&mut self, name: Atom, priority: u16, specifier: Specifier) {
         let entry = self.table.entry(name).or_default();

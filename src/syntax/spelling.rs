@@ -38,6 +38,11 @@ pub fn variable_name(number: u64) -> String {
     if number < 26 { letter.into() } else { format!("{letter}{}", number / 26) }
 }
 
+/// Ends the text of a term, with a space first if the dot would join its last token.
+pub fn push_full_stop(text: &mut String) {
+    text.push_str(if text.ends_with(is_symbol_character) { " ." } else { "." });
+}
+
 pub(super) fn quoted(text: &str, quote: char) -> String {
     let mut written = String::with_capacity(text.len() + 2);
     written.push(quote);

@@ -33,6 +33,8 @@ pub struct WriteOptions<'a> {
     pub max_depth: usize,
     /// Names for variables. The name of a cyclic term stands where the term recurs.
     pub variable_names: &'a [(Cell, Atom)],
+    /// Text that stands for some subterms, from `portray/1`.
+    pub portrayals: Option<&'a FxHashMap<Cell, String>>,
     /// Writing stops early once this is set.
     pub interrupt: Option<&'a AtomicBool>,
 }
@@ -49,6 +51,7 @@ impl WriteOptions<'_> {
         priority: TERM_PRIORITY,
         max_depth: 0,
         variable_names: &[],
+        portrayals: None,
         interrupt: None,
     };
     /// As `writeq/1`.
@@ -185,6 +188,8 @@ impl<'a> Writer<'a> {
             self.token("...");
         } else if let Some(name) = self.name_of(term) {
             self.token(&name.text());
+        } else if let Some(text) = self.options.portrayals.and_then(|portrayals| portrayals.get(&term)) {
+            self.token(text);
         } else {
             self.layer(term, place);
         }
@@ -224,7 +229,7 @@ impl<'a> Writer<'a> {
                 self.token("[");
                 self.pending.extend([Task::Tail(tail, inner), Task::Term(head, inner)]);
             }
-            (Atom::CURLY, &[inside]) if !self.options.dot_lists && !self.options.ignore_ops => {
+            (Atom::CURLY, &[inside]) if !self.options.dot_lists => {
                 self.token("{");
                 self.pending.extend([Task::Mark("}"), Task::Term(inside, place.inside(TERM_PRIORITY))]);
             }

@@ -1,0 +1,212 @@
+//! `format/1,2,3`: text from a template.
+
+use std::iter::Peekable;
+use std::str::Chars;
+use std::vec;
+
+use dashu_int::IBig;
+
+use super::columns::Columns;
+use super::numbers::{self, Grouping};
+use super::streams::TextSink;
+use super::{Content, Target, write};
+use crate::arithmetic::Number;
+use crate::builtins::builtins;
+use crate::machine::{Machine, Outcome};
+use crate::syntax::MAX_TEXT_BYTES;
+use crate::term::{Atom, Cell, Error, Fault, Record, Terms, atom};
+
+builtins! {
+    "format(+Template)", Impure, Det, |machine, [template]| format_on(machine, None, template, Cell::NIL),
+        "Writes Template, obeying directives such as ~n.";
+    "format(+Template, @Arguments)", Impure, Det,
+        |machine, [template, arguments]| format_on(machine, None, template, arguments),
+        "Writes Template, with directives such as ~w, ~a, ~d and ~2f taking the Arguments in turn.";
+    "format(?Sink, +Template, @Arguments)", Impure, Semidet, format_to,
+        "As format/2, on a stream or into atom(A), string(S), codes(Cs) or chars(Cs).";
+    "normalize_space(?Sink, +Text)", Impure, Semidet, normalize_space,
+        "Writes the words of Text with one space between them, on a sink of format/3.";
+}
+
+const DEFAULT_DECIMALS: usize = 6;
+const DEFAULT_COLUMN_WIDTH: usize = 8;
+
+impl Machine {
+    /// The text that `format/2` would write at the start of a line.
+    pub(crate) fn format(&mut self, template: Cell, arguments: Cell) -> Result<String, Error> {
+        let mut output = Columns::default();
+        expand(self, template, arguments, &mut output)?;
+        Ok(output.text().into())
+    }
+}
+
+fn format_to(machine: &mut Machine, [sink, template, arguments]: [Cell; 3]) -> Outcome {
+    match TextSink::from_term(machine, sink) {
+        Some(sink) => machine.format(template, arguments).and_then(|text| sink.receive(machine, &text)),
+        None => format_on(machine, Some(sink), template, arguments),
+    }
+}
+
+fn normalize_space(machine: &mut Machine, [sink, text]: [Cell; 2]) -> Outcome {
+    let text = machine.any_text(text)?.split_whitespace().collect::<Vec<_>>().join(" ");
+    match TextSink::from_term(machine, sink) {
+        Some(sink) => sink.receive(machine, &text),
+        None => machine.write_to(Some(sink), &text).map(|()| true),
+    }
+}
+
+fn format_on(machine: &mut Machine, target: Target, template: Cell, arguments: Cell) -> Outcome {
+    let id = machine.output_argument(target, Content::Text)?;
+    let mut output =
+        Columns::starting_at(machine.streams.get(id).map_or(0, |stream| stream.progress().column));
+    let result = expand(machine, template, arguments, &mut output);
+    // What came before an error is written too, as it shows where the error is.
+    machine.streams.write(id, |stream| stream.write_text(output.text()))?;
+    result.map(|()| true)
+}
+
+fn expand(machine: &mut Machine, template: Cell, arguments: Cell, output: &mut Columns) -> Result<(), Error> {
+    let template = machine.any_text(template)?;
+    let arguments = match machine.heap.list_parts(arguments) {
+        (elements, Cell::NIL) => elements,
+        _ => vec![arguments],
+    };
+    let mut expansion = Expansion { machine, arguments: arguments.into_iter(), output };
+    let mut rest = template.chars().peekable();
+    while let Some(character) = rest.next() {
+        if character == '~' {
+            expansion.directive(&mut rest)?;
+        } else {
+            expansion.output.push(character.encode_utf8(&mut [0; 4]));
+        }
+    }
+    if expansion.arguments.len() > 0 { Err(expansion.misuse("too many arguments")) } else { Ok(()) }
+}
+
+struct Expansion<'a> {
+    machine: &'a mut Machine,
+    arguments: vec::IntoIter<Cell>,
+    output: &'a mut Columns,
+}
+
+impl Expansion<'_> {
+    /// Obeys what follows a `~`.
+    fn directive(&mut self, rest: &mut Peekable<Chars<'_>>) -> Result<(), Error> {
+        let count = self.count(rest)?;
+        if count.unwrap_or(0).saturating_add(self.output.text().len()) > MAX_TEXT_BYTES {
+            return Err(Fault::Resource("memory").into());
+        }
+        // A colon asks for the locale's digit groups, and the only locale has none.
+        rest.next_if_eq(&':');
+        match rest.next().ok_or_else(|| self.misuse("the template ends in the middle of a directive"))? {
+            't' => self.output.mark_fill(self.character(count.map_or(' ' as i64, |code| code as i64))?),
+            '|' => self.output.stop_at(count.unwrap_or(self.output.column())),
+            '+' => self.output.stop_at(self.output.last_stop() + count.unwrap_or(DEFAULT_COLUMN_WIDTH)),
+            'n' => self.output.push(&"\n".repeat(count.unwrap_or(1))),
+            'N' => self.output.push(if self.output.column() > 0 { "\n" } else { "" }),
+            '~' => self.output.push("~"),
+            letter => {
+                let text = self.converted(letter, count)?;
+                self.output.push(&text);
+            }
+        }
+        Ok(())
+    }
+
+    /// The number before a directive's letter: digits, a back-quoted character, or `*` for an argument.
+    fn count(&mut self, rest: &mut Peekable<Chars<'_>>) -> Result<Option<usize>, Error> {
+        if rest.next_if_eq(&'`').is_some() {
+            return Ok(rest.next().map(|character| character as usize));
+        }
+        if rest.next_if_eq(&'*').is_some() {
+            let count = self.argument()?.as_int().and_then(|count| usize::try_from(count).ok());
+            return count.map(Some).ok_or_else(|| self.misuse("no or negative integer for `*' argument"));
+        }
+        let digits = std::iter::from_fn(|| rest.next_if(char::is_ascii_digit)?.to_digit(10));
+        Ok(digits.fold(None, |count: Option<usize>, digit| {
+            Some(count.unwrap_or(0).saturating_mul(10).saturating_add(digit as usize))
+        }))
+    }
+
+    /// The text for a directive that takes an argument.
+    fn converted(&mut self, letter: char, count: Option<usize>) -> Result<String, Error> {
+        if !"wpqkW@asicdDIrRefg".contains(letter) {
+            return Err(Fault::Existence("format_character", Atom::from_char(letter).into()).into());
+        }
+        let argument = self.argument()?;
+        match letter {
+            'w' => write::plain(self.machine, argument),
+            'p' => write::portrayed(self.machine, argument),
+            'q' => write::quoted(self.machine, argument),
+            'k' => write::canonical(self.machine, argument),
+            'W' => self
+                .argument()
+                .and_then(|options| self.machine.written_with(argument, options, write::NO_OPTIONS)),
+            '@' => Ok(self.machine.output_of(argument)?.1),
+            'i' => Ok(String::new()),
+            'a' if argument.is_atomic() => write::plain(self.machine, argument),
+            'a' | 's' => match self.machine.any_text(argument) {
+                Ok(text) => Ok(text.to_string()),
+                Err(_) => Err(self.wrong_type(letter, argument)),
+            },
+            'c' => {
+                let code = argument.as_int().ok_or_else(|| self.wrong_type(letter, argument))?;
+                Ok(self.character(code)?.to_string().repeat(count.unwrap_or(1)))
+            }
+            'e' | 'f' | 'g' => self.float(letter, argument, count.unwrap_or(DEFAULT_DECIMALS)),
+            _ => self.integer(letter, argument, count),
+        }
+    }
+
+    fn float(&mut self, letter: char, argument: Cell, decimals: usize) -> Result<String, Error> {
+        let number = self.evaluate(argument)?;
+        Ok(match letter {
+            'f' if !number.is_float() => numbers::fixed_integer(&number.into_integer()?, decimals),
+            'f' => numbers::fixed(number.to_float()?, decimals),
+            'e' => numbers::exponential(number.to_float()?, decimals),
+            _ => numbers::general(number.to_float()?, decimals),
+        })
+    }
+
+    fn integer(&mut self, letter: char, argument: Cell, count: Option<usize>) -> Result<String, Error> {
+        let value: IBig =
+            self.evaluate(argument)?.into_integer().map_err(|_| self.wrong_type(letter, argument))?;
+        Ok(match (letter, count) {
+            ('d', _) => numbers::decimal(&value, count.unwrap_or(0), None),
+            ('D', _) => {
+                numbers::decimal(&value, count.unwrap_or(0), Some(Grouping { separator: ',', size: 3 }))
+            }
+            ('I', _) => {
+                numbers::decimal(&value, 0, Some(Grouping { separator: '_', size: count.unwrap_or(3) }))
+            }
+            ('r', Some(radix @ 2..=36)) => value.in_radix(radix as _).to_string(),
+            ('R', Some(radix @ 2..=36)) => value.in_radix(radix as _).to_string().to_uppercase(),
+            _ => return Err(self.misuse("~r needs a radix from 2 to 36")),
+        })
+    }
+
+    fn evaluate(&mut self, expression: Cell) -> Result<Number, Error> {
+        self.machine.evaluator.evaluate(&self.machine.heap, expression)
+    }
+
+    fn character(&self, code: i64) -> Result<char, Error> {
+        self.machine.code_argument(Cell::int(code))
+    }
+
+    fn argument(&mut self) -> Result<Cell, Error> {
+        self.arguments.next().ok_or_else(|| self.misuse("not enough arguments"))
+    }
+
+    fn misuse(&mut self, message: &str) -> Error {
+        self.error(atom!("format"), &[Atom::new(message).into()])
+    }
+
+    fn wrong_type(&mut self, letter: char, argument: Cell) -> Error {
+        self.error(atom!("format_argument_type"), &[Atom::from_char(letter).into(), argument])
+    }
+
+    fn error(&mut self, name: Atom, arguments: &[Cell]) -> Error {
+        let formal = self.machine.heap.compound(name, arguments);
+        Fault::Formal(Record::new(&self.machine.heap, formal)).into()
+    }
+}
