@@ -102,7 +102,7 @@ fn unify_sorted(
     turn(&mut entries);
     if entries.iter().all(|entry| entry.key.as_int().is_some()) {
         entries.sort_by_key(|entry| entry.key.bits() as i64);
-    } else if entries.iter().all(|entry| entry.key.as_atom().is_some()) {
+    } else if entries.iter().all(|entry| entry.key.as_atom().is_some_and(|atom| atom.module().is_none())) {
         entries.sort_by_cached_key(|entry| entry.key.as_atom().map(Atom::text));
     } else {
         merge_sort(machine, &mut entries)?;
