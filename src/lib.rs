@@ -1,6 +1,9 @@
 //! Multipath: a Prolog system that runs many paths of a search at once.
 //!
-//! The modules are listed in the order of `docs/architecture.md`. Each imports only those above it.
+#![doc = include_str!("../docs/embedding.md")]
+#![warn(missing_docs)]
+
+// In the order of `docs/architecture.md`. Each module imports only those above it.
 
 mod term;
 
@@ -10,10 +13,24 @@ mod arithmetic;
 
 mod syntax;
 
+mod library;
+
 mod analysis;
 
 mod stream;
 
 mod machine;
 
+mod message;
+
+mod load;
+
 mod builtins;
+
+mod engine;
+
+mod toplevel;
+
+pub use engine::{Answer, Answers, Canceller, Engine, Error, Value};
+pub use message::{Message, Severity};
+pub use toplevel::run_command_line;

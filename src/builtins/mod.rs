@@ -7,8 +7,12 @@ mod comparison;
 mod concatenation;
 mod control;
 mod conversion;
+mod debugging;
 mod grammar;
+mod help;
 mod io;
+mod loading;
+mod messages;
 mod sorting;
 mod substrings;
 mod terms;
@@ -23,7 +27,9 @@ const TOPICS: &[&[Builtin]] = &[
     comparison::BUILTINS,
     concatenation::BUILTINS,
     conversion::BUILTINS,
+    debugging::BUILTINS,
     grammar::BUILTINS,
+    help::BUILTINS,
     io::characters::BUILTINS,
     io::files::BUILTINS,
     io::format::BUILTINS,
@@ -32,6 +38,8 @@ const TOPICS: &[&[Builtin]] = &[
     io::read::BUILTINS,
     io::streams::BUILTINS,
     io::write::BUILTINS,
+    loading::BUILTINS,
+    messages::BUILTINS,
     sorting::BUILTINS,
     substrings::BUILTINS,
     terms::BUILTINS,

@@ -1,8 +1,11 @@
 //! The one-path machine: a register machine that runs all of Prolog.
 
+mod bundles;
 mod interrupt;
 
 use std::any::{Any, TypeId};
+use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
 
 use rustc_hash::FxHashMap;
 
@@ -41,6 +44,11 @@ pub struct Machine {
     pub syntax: Syntax,
     pub streams: Streams,
     pub evaluator: Evaluator,
+    /// Set while a toplevel or API query runs, whose answers are reported in bundles.
+    pub eager_bundles: bool,
+    /// The calls made so far, once for each path. Brought up to date at each poll, for other threads.
+    pub progress: Arc<AtomicU64>,
+    bundle_start: Option<usize>,
     builtins: Vec<Builtin>,
     states: FxHashMap<TypeId, Box<dyn Any>>,
 }

@@ -18,6 +18,9 @@ impl StreamId {
     pub const STDOUT: StreamId = StreamId(1);
     pub const STDERR: StreamId = StreamId(2);
 
+    /// How a reader says that the user pressed Ctrl-C. `Interrupted` would mean "try again".
+    pub const ABANDONED: io::ErrorKind = io::ErrorKind::ConnectionAborted;
+
     pub fn is_standard(self) -> bool {
         self.0 <= StreamId::STDERR.0
     }
@@ -37,6 +40,7 @@ impl StreamId {
     pub fn failure(self, action: &str, error: &io::Error) -> Error {
         match error.kind() {
             io::ErrorKind::BrokenPipe if self.is_standard() => Fault::Halt(0).into(),
+            StreamId::ABANDONED if self == StreamId::STDIN => Fault::Interrupt.into(),
             io::ErrorKind::OutOfMemory => Fault::Resource("memory").into(),
             _ => {
                 let mut heap = Heap::default();

@@ -14,7 +14,7 @@ const WINDOW_BYTES: usize = 1 << 16;
 
 /// The text of one token.
 #[derive(Clone, Copy)]
-pub(super) struct Lexeme<'a> {
+pub struct Lexeme<'a> {
     pub rule: Rule,
     pub text: &'a str,
     /// In bytes from the start of what was scanned.
@@ -36,6 +36,17 @@ impl Dialect {
     /// [`clause_length`], with this dialect's comments.
     pub fn clause_length(self, text: &str) -> Option<usize> {
         scan(text, self, |_| {})
+    }
+
+    /// The tokens of every clause in `text`, without their full stops.
+    pub fn lexemes(self, text: &str) -> Vec<Lexeme<'_>> {
+        let (mut lexemes, mut base) = (Vec::new(), 0);
+        while let Some(length) =
+            scan(&text[base..], self, |lexeme| lexemes.push(Lexeme { start: base + lexeme.start, ..lexeme }))
+        {
+            base += length;
+        }
+        lexemes
     }
 }
 

@@ -26,10 +26,10 @@ pub use declaration::{operator_priority, operator_specifier};
 pub use error::{Position, SyntaxError};
 pub use grammar_rule::{translate_body, translate_rule};
 pub use layout::readable_names;
-pub use lexer::clause_length;
+pub use lexer::{Lexeme, Rule, clause_length};
 pub use operators::{Fixity, Operator, Operators, Specifier};
 pub use reader::{ReadTerm, Reader, Variable, read_number, read_one};
-pub use spelling::{float_text, push_full_stop, quoted_atom};
+pub use spelling::{float_text, push_full_stop, quoted_atom, variable_name};
 pub use writer::{MAX_TEXT_BYTES, WriteOptions};
 
 /// The priority of a clause, or of a term in brackets.

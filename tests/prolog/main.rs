@@ -1,3 +1,9 @@
 //! Tests of the whole product, a module per topic: Prolog text in, text out.
 
+mod documentation;
+mod embedding;
+mod loading;
 mod support;
+#[cfg(unix)]
+mod terminal;
+mod toplevel;

@@ -1,0 +1,1 @@
+% The prelude: predicates that every engine starts with. Whatever can wait belongs in library/.

@@ -1,0 +1,33 @@
+//! What the tracer of `library/trace.pl` needs from the system.
+
+use super::builtins;
+use crate::database::{PredicateId, Space};
+use crate::machine::{Machine, Outcome};
+use crate::term::{Atom, Cell, Fault, Terms};
+
+builtins! {
+    "abort", Impure, Det, |_, []| Err(Fault::Interrupt.into()), "Ends the query, as Ctrl-C does.";
+    "$program_predicate(@Goal)", Impure, Semidet, |machine, [goal]| Ok(program_predicate(machine, goal).is_some()),
+        "The program defines the predicate of Goal.";
+    "$program_clause(+Head, -Body)", Impure, Nondet, program_clause, "As clause/2, even where code is private.";
+}
+
+fn program_predicate(machine: &Machine, goal: Cell) -> Option<PredicateId> {
+    machine.database.defined(Space::User, machine.heap.callable(goal)?.0)
+}
+
+fn program_clause(machine: &mut Machine, [head, body]: [Cell; 2]) -> Outcome {
+    let Some(predicate) = program_predicate(machine, head) else { return Ok(false) };
+    let Machine { database, heap, .. } = machine;
+    let (store, now, arguments) = (database[predicate].store, database.generation(), heap.arguments(head));
+    let store = &mut database[store];
+    let mut cursor = store.search(heap, arguments, now);
+    let slots = std::iter::from_fn(|| store.next(&mut cursor, heap, arguments));
+    let clauses: Vec<_> = slots.map(|slot| store.clause(slot).clone()).collect();
+    machine.alternatives([head, body], clauses, |machine, [head, body], clause| {
+        let term = machine.heap.load(&clause.term);
+        let [own_head, own_body] =
+            machine.heap.matching(term, Atom::NECK).unwrap_or([term, Atom::TRUE.into()]);
+        Ok(machine.unify(head, own_head) && machine.unify(body, own_body))
+    })
+}

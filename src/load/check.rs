@@ -1,0 +1,93 @@
+//! Warnings that need the whole program.
+
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+use rustc_hash::FxHashSet;
+
+use super::{Loader, pipeline};
+use crate::database::{Clause, Database, Form, Goal, Guard, Place, PredicateId, Space};
+use crate::machine::Machine;
+use crate::message::{Message, indicator_text, is_known, near_predicates};
+use crate::term::{Atom, Cell, Functor, Tag, Terms};
+
+/// Checks the clauses of the files just loaded.
+pub(super) fn check(machine: &mut Machine) {
+    let loader = machine.state::<Loader>();
+    let mut predicates: Vec<PredicateId> =
+        loader.sources.keys().flat_map(|&file| loader.program.predicates_of(file)).collect();
+    predicates.sort();
+    predicates.dedup();
+    for (functor, place) in undefined_calls(&machine.database, &predicates) {
+        let message = Message::warning(format!("{} is called but not defined", indicator_text(functor)))
+            .help(near_predicates(&machine.database, functor));
+        pipeline::report(machine, message, place, Some(&functor.name().text()));
+    }
+}
+
+/// Each predicate that is called but neither defined nor asserted anywhere, with its first caller.
+fn undefined_calls(database: &Database, predicates: &[PredicateId]) -> IndexMap<Functor, Place> {
+    let mut called = IndexMap::new();
+    for clause in predicates.iter().flat_map(|&predicate| rules(database, predicate)) {
+        let (Ok(form), Some(place)) = (Form::new(clause, Space::User, database), clause.place) else {
+            continue;
+        };
+        each_call(&form.body, &mut |functor| {
+            called.entry(functor).or_insert(place);
+        });
+    }
+    called.retain(|&functor, _| !is_known(database, functor));
+    if !called.is_empty() {
+        let own = database.predicates().filter(|(_, predicate)| predicate.space == Space::User);
+        let asserted: FxHashSet<Functor> =
+            own.flat_map(|(id, _)| rules(database, id)).flat_map(|clause| asserted_by(clause)).collect();
+        called.retain(|functor, _| !asserted.contains(functor));
+    }
+    called
+}
+
+fn rules(database: &Database, predicate: PredicateId) -> impl Iterator<Item = &Arc<Clause>> {
+    let has_rules = !database[database[predicate].store].has_only_facts();
+    has_rules.then(|| database.clauses(predicate)).into_iter().flatten().filter(|clause| !clause.is_fact())
+}
+
+fn each_call(goals: &[Goal], visit: &mut impl FnMut(Functor)) {
+    for goal in goals {
+        match goal {
+            Goal::Call { functor, .. } => visit(*functor),
+            Goal::Findall { body, .. } => each_call(body, visit),
+            Goal::Branches(branches) => {
+                for branch in branches {
+                    if let Guard::If(test) | Guard::SoftIf(test) = &branch.guard {
+                        each_call(test, visit);
+                    }
+                    each_call(&branch.body, visit);
+                }
+            }
+            Goal::Cut | Goal::Fail => {}
+        }
+    }
+}
+
+/// The predicates that a clause would bring about by running, however deep the goal that does it.
+fn asserted_by(clause: &Clause) -> Vec<Functor> {
+    let term = &clause.term;
+    let mut functors = Vec::new();
+    let mut at = 0;
+    while let Some(&cell) = term.cells().get(at) {
+        at += 1 + cell.raw_words();
+        let Some((goal, &[argument])) = (cell.tag() == Tag::Struct).then(|| term.callable(cell)).flatten()
+        else {
+            continue;
+        };
+        match &*goal.name().text() {
+            "assert" | "asserta" | "assertz" | "retractall" => {
+                let head: Cell = term.matching(argument, Atom::NECK).map_or(argument, |[head, _]| head);
+                functors.extend(term.callable(head).map(|(functor, _)| functor));
+            }
+            "dynamic" => functors.extend(crate::library::indicators(term, argument).unwrap_or_default()),
+            _ => {}
+        }
+    }
+    functors
+}

@@ -1,0 +1,190 @@
+//! Loading source text. Each term goes through one pipeline: read, expand, then add or run.
+//!
+//! | Stage | File |
+//! | --- | --- |
+//! | find the text | `source.rs` |
+//! | read, and skip what `:- if` rules out | `pipeline.rs`, `conditional.rs` |
+//! | rewrite by `term_expansion/2` and grammar rules | `expand.rs` |
+//! | add a clause, and note which file owns it | `program.rs` |
+//! | warn about the program as a whole | `check.rs` |
+//!
+//! A fault in one term is reported and costs only that term. Just `halt/1` and an interrupt end a load.
+
+mod check;
+mod conditional;
+mod expand;
+mod pipeline;
+mod program;
+mod source;
+
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+pub use expand::expand_term;
+pub use pipeline::{failure, prove};
+pub use program::{Declared, Program, declare};
+pub use source::{Source, locate};
+
+use crate::database::Place;
+use crate::library::{self, Library};
+use crate::machine::Machine;
+use crate::message::{self, Message};
+use crate::term::{Atom, Cell, Error, Fault, Record, Terms, atom};
+
+/// What a machine remembers about loading.
+#[derive(Default)]
+pub struct Loader {
+    pub program: Program,
+    /// The goal of `initialization(Goal, main)`.
+    pub main: Option<Record>,
+    /// Under `--check`, no `initialization` goal runs.
+    pub checks_only: bool,
+    pub style: Style,
+    /// The texts being read, innermost last.
+    active: Vec<Active>,
+    /// The texts read in the present batch, for messages to quote.
+    sources: FxHashMap<Atom, Rc<Source>>,
+    in_batch: bool,
+}
+
+/// The warnings that `style_check/1` has turned off. A file's choice ends with the file.
+#[derive(Clone, Copy, Default)]
+pub struct Style {
+    pub allows_singletons: bool,
+    pub allows_scattering: bool,
+}
+
+struct Active {
+    source: Rc<Source>,
+    /// The file that owns the clauses: the source itself, unless it is included.
+    owner: Atom,
+    /// Of the term at hand.
+    place: Place,
+    initializations: Vec<(Record, Place)>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum When {
+    Always,
+    NotLoaded,
+}
+
+/// Loads a file, `library(Name)`, `user`, or a list of these.
+pub fn consult(machine: &mut Machine, specification: Cell, when: When) -> Result<(), Error> {
+    let specifications = match machine.heap.list_parts(specification) {
+        (elements, Cell::NIL) => elements,
+        _ => vec![machine.heap.deref(specification)],
+    };
+    batch(machine, |machine| specifications.into_iter().try_for_each(|one| consult_one(machine, one, when)))
+}
+
+/// Loads a file. If it was loaded before, this replaces what it defined then.
+pub fn consult_path(machine: &mut Machine, path: &Path) -> Result<(), Error> {
+    let found =
+        Source::find(path).ok_or_else(|| Fault::Existence("source_sink", source::name_of(path).into()))?;
+    consult_source(machine, Source::read(&found)?)
+}
+
+pub fn consult_source(machine: &mut Machine, source: Source) -> Result<(), Error> {
+    if machine.state::<Loader>().is_reading(source.name) {
+        return Ok(());
+    }
+    batch(machine, |machine| {
+        program::unload(machine, source.name);
+        pipeline::load(machine, source)
+    })
+}
+
+/// Adds the clauses of a text to the program, replacing nothing.
+pub fn extend(machine: &mut Machine, text: String) -> Result<(), Error> {
+    let loader = machine.state::<Loader>();
+    let outer = (std::mem::replace(&mut loader.in_batch, true), loader.style);
+    loader.style.allows_scattering = true;
+    let result = pipeline::load(machine, Source::text(program::prompt(), text));
+    let loader = machine.state::<Loader>();
+    (loader.in_batch, loader.style) = outer;
+    result
+}
+
+/// Loads again the files that changed.
+pub fn make(machine: &mut Machine) -> Result<(), Error> {
+    batch(machine, |machine| {
+        for path in machine.state::<Loader>().program.changed_files() {
+            let message = match consult_path(machine, &path) {
+                Ok(()) => Message::information(format!("loaded {} again", source::shown(&path))),
+                Err(error) => message::explain(machine, error)?,
+            };
+            message::report(machine, message);
+        }
+        Ok(())
+    })
+}
+
+/// Runs `loads`, and checks the program only after all of them, since one file may complete another.
+pub fn batch(
+    machine: &mut Machine,
+    loads: impl FnOnce(&mut Machine) -> Result<(), Error>,
+) -> Result<(), Error> {
+    if std::mem::replace(&mut machine.state::<Loader>().in_batch, true) {
+        return loads(machine);
+    }
+    let result = loads(machine);
+    if result.is_ok() {
+        check::check(machine);
+    }
+    let loader = machine.state::<Loader>();
+    loader.in_batch = false;
+    loader.sources.clear();
+    result
+}
+
+/// Has `goal` run when the file at hand is loaded, or now if there is none.
+pub fn initialization(machine: &mut Machine, goal: Cell) -> Result<bool, Error> {
+    let record = Record::new(&machine.heap, goal);
+    let loader = machine.state::<Loader>();
+    let Some(&Active { owner, place, .. }) = loader.active.last() else { return machine.solve_once(goal) };
+    if let Some(file) = loader.active.iter_mut().rfind(|active| active.source.name == owner) {
+        file.initializations.push((record, place));
+    }
+    Ok(true)
+}
+
+fn consult_one(machine: &mut Machine, specification: Cell, when: When) -> Result<(), Error> {
+    if let Some([path]) = machine.heap.matching(specification, atom!("library")) {
+        let library = library::find(&machine.heap, path).ok_or(Fault::Existence("library", path))?;
+        return use_library(machine, library);
+    }
+    if specification == atom!("user").into() {
+        let source = Source::typed(machine)?;
+        return consult_source(machine, source);
+    }
+    let path = locate(machine, specification)?;
+    if when == When::NotLoaded && machine.state::<Loader>().program.has_loaded(source::name_of(&path)) {
+        return Ok(());
+    }
+    consult_source(machine, Source::read(&path)?)
+}
+
+fn use_library(machine: &mut Machine, library: &Library) -> Result<(), Error> {
+    library.install(&mut machine.database);
+    let exports = &library.exports().list;
+    library::declare_operators(&mut machine.syntax, exports, exports.root())
+}
+
+impl Loader {
+    /// The file being loaded, and the place of the term at hand, which may be in an included file.
+    pub fn position(&self) -> Option<(Atom, Place)> {
+        self.active.last().map(|active| (active.owner, active.place))
+    }
+
+    /// The folder of the file being read.
+    pub fn folder(&self) -> Option<PathBuf> {
+        Some(self.active.last()?.source.path.as_ref()?.parent()?.to_owned())
+    }
+
+    fn is_reading(&self, name: Atom) -> bool {
+        self.active.iter().any(|active| active.source.name == name)
+    }
+}

@@ -1,0 +1,176 @@
+//! The way of each term through the loader: read, expand, then add or run.
+
+use std::rc::Rc;
+
+use super::conditional::Conditions;
+use super::expand::Expander;
+use super::{Active, Loader, Source, locate, program, source};
+use crate::database::Place;
+use crate::machine::{Machine, Outcome};
+use crate::message::{self, Message};
+use crate::syntax::{ReadTerm, Reader};
+use crate::term::{Atom, Cell, Error, Fault, Terms, atom};
+
+/// Reads a whole text, then runs its `initialization` goals.
+pub(super) fn load(machine: &mut Machine, source: Source) -> Result<(), Error> {
+    let (owner, style) = (source.name, machine.state::<Loader>().style);
+    let result = read_text(machine, source, owner);
+    let loader = machine.state::<Loader>();
+    loader.style = style;
+    let initializations = result?.initializations;
+    if loader.checks_only {
+        return Ok(());
+    }
+    for (goal, place) in initializations {
+        let goal = machine.heap.load(&goal);
+        let result = run(machine, goal, place);
+        survive(machine, result, place)?;
+    }
+    Ok(())
+}
+
+/// Runs `goal` once for its effects, and keeps neither its bindings nor what it built.
+pub fn prove(machine: &mut Machine, goal: Cell) -> Outcome {
+    let mut query = machine.open_query(goal)?;
+    let was_eager = std::mem::take(&mut machine.eager_bundles);
+    let outcome = machine.next_solution(&mut query);
+    machine.eager_bundles = was_eager;
+    let cleanup = machine.discard_query(query);
+    outcome.and_then(|proved| cleanup.map(|()| proved))
+}
+
+fn read_text(machine: &mut Machine, source: Source, owner: Atom) -> Result<Active, Error> {
+    let source = Rc::new(source);
+    let loader = machine.state::<Loader>();
+    loader.program.note_source(owner, &source);
+    loader.sources.insert(source.name, source.clone());
+    let place = Place { file: source.name, line: 1, column: 1 };
+    loader.active.push(Active { source: source.clone(), owner, place, initializations: Vec::new() });
+    let mut pipeline = Pipeline { machine, source: &source, owner, conditions: Conditions::default() };
+    let result = pipeline.read_terms();
+    let active = machine.state::<Loader>().active.pop().expect("pushed above");
+    result.map(|()| active)
+}
+
+struct Pipeline<'a> {
+    machine: &'a mut Machine,
+    source: &'a Source,
+    owner: Atom,
+    conditions: Conditions,
+}
+
+impl Pipeline<'_> {
+    fn read_terms(&mut self) -> Result<(), Error> {
+        let mut reader = Reader::new(&self.source.text);
+        loop {
+            self.machine.poll()?;
+            let top = self.machine.heap.top();
+            match reader.read(&self.machine.syntax, &mut self.machine.heap) {
+                Ok(Some(read)) if read.term != atom!("end_of_file").into() => self.take(&read, top)?,
+                Ok(_) => break,
+                Err(_) if self.conditions.is_skipping() => {}
+                Err(error) => message::report(self.machine, self.source.syntax_error(&error)),
+            }
+        }
+        if let Some(place) = self.conditions.unclosed() {
+            report(self.machine, Message::error("this `:- if` has no `:- endif`"), place, None);
+        }
+        Ok(())
+    }
+
+    /// `top` is where the term starts on the heap.
+    fn take(&mut self, read: &ReadTerm, top: usize) -> Result<(), Error> {
+        let place = self.source.place(read.position);
+        if let Some(active) = self.machine.state::<Loader>().active.last_mut() {
+            active.place = place;
+        }
+        let directive = directive(self.machine, read.term);
+        if let Some(goal) = directive
+            && let Some(result) = self.conditions.follow(self.machine, goal, place)
+        {
+            return survive(self.machine, result, place);
+        }
+        if self.conditions.is_skipping() {
+            return Ok(());
+        }
+        if directive.is_none() {
+            self.warn_of_singletons(read, place);
+        }
+        let expander = Expander::new(self.machine);
+        let result = expander.expand(self.machine, read.term).and_then(|terms| {
+            terms.into_iter().try_for_each(|term| {
+                let result = self.add_or_run(term, place);
+                survive(self.machine, result, place)
+            })
+        });
+        survive(self.machine, result, place)?;
+        // A goal may have left a global variable that refers to the term.
+        if directive.is_none() && !expander.runs_goals() {
+            self.machine.heap.truncate(top);
+        }
+        Ok(())
+    }
+
+    fn add_or_run(&mut self, term: Cell, place: Place) -> Result<(), Error> {
+        let Some(goal) = directive(self.machine, term) else {
+            return program::add_clause(self.machine, term, self.owner, place);
+        };
+        match self.machine.heap.matching(goal, atom!("include")) {
+            Some([file]) => self.include(file),
+            None => run(self.machine, goal, place),
+        }
+    }
+
+    fn include(&mut self, file: Cell) -> Result<(), Error> {
+        let source = Source::read(&locate(self.machine, file)?)?;
+        if self.machine.state::<Loader>().is_reading(source.name) {
+            return Err(Fault::Permission("include", "enclosing_file", file).into());
+        }
+        read_text(self.machine, source, self.owner).map(drop)
+    }
+
+    fn warn_of_singletons(&mut self, read: &ReadTerm, place: Place) {
+        let names: Vec<String> = read.singletons().map(|variable| variable.name.to_string()).collect();
+        if names.is_empty() || self.machine.state::<Loader>().style.allows_singletons {
+            return;
+        }
+        let plural = if names.len() > 1 { "s" } else { "" };
+        let message = Message::warning(format!("singleton variable{plural} {}", names.join(", ")))
+            .help([format!("if it is meant to occur only once, write _{}", names[0])]);
+        report(self.machine, message, place, Some(&names[0]));
+    }
+}
+
+fn directive(machine: &Machine, term: Cell) -> Option<Cell> {
+    let heap = &machine.heap;
+    heap.matching(term, Atom::NECK).or_else(|| heap.matching(term, atom!("?-"))).map(|[goal]| goal)
+}
+
+fn run(machine: &mut Machine, goal: Cell, place: Place) -> Result<(), Error> {
+    if !prove(machine, goal)? {
+        report(machine, failure(machine, goal), place, None);
+    }
+    Ok(())
+}
+
+pub fn failure(machine: &Machine, goal: Cell) -> Message {
+    Message::warning(format!("the goal {} failed", message::term_text(machine, goal)))
+}
+
+/// Reports an error, so that loading can go on.
+fn survive(machine: &mut Machine, result: Result<(), Error>, place: Place) -> Result<(), Error> {
+    if let Err(error) = result {
+        let message = message::explain(machine, error)?;
+        report(machine, message, place, None);
+    }
+    Ok(())
+}
+
+/// Shows `place` with the message, marking the first `word` from there on if one is given.
+pub fn report(machine: &mut Machine, message: Message, place: Place, word: Option<&str>) {
+    let message = match machine.state::<Loader>().sources.get(&place.file) {
+        Some(source) => message.at(source.mark(place, word)),
+        None => message.note(format!("at {}", source::place_text(place))),
+    };
+    message::report(machine, message);
+}

@@ -1,0 +1,143 @@
+//! The `multipl` command: its options, its start-up, and the loop that reads and answers queries.
+
+mod answers;
+mod completion;
+mod editor;
+mod highlight;
+mod json;
+mod options;
+mod screen;
+mod session;
+mod signals;
+mod terminal;
+mod tracing;
+
+use std::io::{self, IsTerminal};
+use std::path::Path;
+use std::process::ExitCode;
+
+use options::Options;
+use session::Session;
+use terminal::Terminal;
+
+use crate::load::{self, Loader};
+use crate::machine::Machine;
+use crate::message::{self, Reporter, Severity};
+use crate::term::{Atom, Cell, Error, Fault, atom};
+use crate::{engine, syntax};
+
+const FAILED: i32 = 1;
+const RAISED: i32 = 2;
+const INTERRUPTED: i32 = 130;
+
+/// Does all that the `multipl` command does, with the arguments and the standard streams of the process.
+pub fn run_command_line() -> ExitCode {
+    let options = Options::of_process();
+    let mut machine = engine::new_machine();
+    let colour = std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty()) && !console::is_dumb();
+    *machine.state() = Reporter {
+        quiet: options.quiet,
+        colour: colour && io::stderr().is_terminal(),
+        ..Reporter::default()
+    };
+    colored::control::set_override(colour && io::stdout().is_terminal());
+
+    let status = run(&mut machine, &options).unwrap_or_else(|error| status_of(&mut machine, error));
+    let status = machine
+        .streams
+        .flush_all()
+        .map_or_else(|error| status.max(status_of(&mut machine, error)), |()| status);
+    // Freeing a large program clause by clause would only delay the exit.
+    std::mem::forget(machine);
+    ExitCode::from(status as u8)
+}
+
+fn run(machine: &mut Machine, options: &Options) -> Result<i32, Error> {
+    configure(machine, options)?;
+    let prompts = !options.check && matches!(options.toplevel.as_deref(), None | Some("prolog"));
+    let is_attended = prompts && io::stdin().is_terminal() && io::stdout().is_terminal();
+    let terminal = is_attended.then(|| Terminal::attach(machine)).flatten();
+    let found_all = load_files(machine, &options.files)?;
+    if options.check {
+        return Ok(if machine.state::<Reporter>().errors > 0 { FAILED } else { 0 });
+    }
+    for goal in &options.goals {
+        if !run_goal_text(machine, goal)? {
+            return Ok(FAILED);
+        }
+    }
+    let succeeded = match (machine.state::<Loader>().main.take(), options.toplevel.as_deref()) {
+        (Some(main), _) => {
+            let goal = machine.heap.load(&main);
+            run_goal(machine, goal)?
+        }
+        (None, Some("halt")) => true,
+        (None, None | Some("prolog")) => {
+            Session::new(machine, terminal, options.json).run().map(|()| true)?
+        }
+        (None, Some(goal)) => run_goal_text(machine, goal)?,
+    };
+    Ok(if succeeded && found_all { 0 } else { FAILED })
+}
+
+fn status_of(machine: &mut Machine, error: Error) -> i32 {
+    match message::explain(machine, error).map_err(|stop| *stop.0) {
+        Ok(message) => {
+            message::report(machine, message);
+            RAISED
+        }
+        Err(Fault::Halt(status)) => status,
+        Err(_) => INTERRUPTED,
+    }
+}
+
+fn configure(machine: &mut Machine, options: &Options) -> Result<(), Error> {
+    machine.state::<Loader>().checks_only = options.check;
+    let words = std::env::args_os().take(1).map(|name| name.to_string_lossy().into_owned());
+    let words = words.chain(options.arguments.iter().cloned()).map(|word| Atom::new(&word).into());
+    let argv = machine.heap.partial_list(words, Cell::NIL);
+    let goal = machine.heap.compound(atom!("set_prolog_flag"), &[atom!("argv").into(), argv]);
+    load::prove(machine, goal)?;
+    if let Some(dialect) = &options.dialect {
+        engine::set_flag(machine, "dialect", dialect)?;
+    }
+    if let Some(bytes) = options.stack_limit {
+        engine::set_flag(machine, "stack_limit", &bytes.to_string())?;
+    }
+    options.settings.iter().try_for_each(|(name, value)| engine::set_flag(machine, name, value))
+}
+
+/// Whether every file could be read.
+fn load_files(machine: &mut Machine, files: &[String]) -> Result<bool, Error> {
+    let mut found_all = true;
+    load::batch(machine, |machine| {
+        for file in files {
+            if let Err(error) = load::consult_path(machine, Path::new(file)) {
+                let message = message::explain(machine, error)?;
+                message::report(machine, message);
+                found_all = false;
+            }
+        }
+        Ok(())
+    })?;
+    Ok(found_all)
+}
+
+fn run_goal_text(machine: &mut Machine, text: &str) -> Result<bool, Error> {
+    match syntax::read_one(text, &machine.syntax, &mut machine.heap) {
+        Ok(read) => run_goal(machine, read.term),
+        Err(error) => {
+            message::report(machine, session::syntax_error("goal", text, &error));
+            Err(Fault::Halt(RAISED).into())
+        }
+    }
+}
+
+fn run_goal(machine: &mut Machine, goal: Cell) -> Result<bool, Error> {
+    let traced = tracing::traced(machine, goal)?;
+    let proved = load::prove(machine, traced)?;
+    if !proved {
+        message::report(machine, load::failure(machine, goal).with_severity(Severity::Error));
+    }
+    Ok(proved)
+}
