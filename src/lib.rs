@@ -15,6 +15,8 @@ mod syntax;
 
 mod library;
 
+mod types;
+
 mod analysis;
 
 mod stream;

@@ -7,12 +7,13 @@ mod builtin;
 mod form;
 mod protected;
 mod store;
+mod translation;
 
 use std::ops::{Index, IndexMut};
 use std::sync::Arc;
 
 use indexmap::{IndexMap, IndexSet};
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 pub use builtin::{BuiltinId, Declaration, Determinism, Purity};
 pub use form::{BadBody, Branch, Form, Goal, Guard};
@@ -51,6 +52,8 @@ pub struct Predicate {
     pub store: StoreId,
     /// When its clauses or its definition last changed.
     pub changed_at: Generation,
+    /// Whether goals run a translation of its clauses. See `translation.rs`.
+    pub is_source: bool,
 }
 
 /// Where a clause was read. Lines and columns count from 1.
@@ -105,6 +108,8 @@ pub struct Database {
     generation: Generation,
     redefined_at: Generation,
     changes: Changes,
+    /// By the address of a source clause, its translation and the predicate that has it.
+    translations: FxHashMap<usize, (PredicateId, Arc<Clause>)>,
     /// Adds the clauses of the library that exports a predicate, unless they are there or there is none.
     pub autoloader: Option<fn(&mut Database, Functor)>,
     /// The libraries whose clauses were added.
@@ -114,7 +119,8 @@ pub struct Database {
 impl Database {
     /// The predicate that a goal in `space` calls. If there is none, an undefined one of the program.
     pub fn resolve(&mut self, space: Space, functor: Functor) -> PredicateId {
-        let found = self.defined(space, functor).or_else(|| self.system_predicate(functor));
+        let own = self.defined(space, functor).filter(|&id| !self[id].is_source);
+        let found = own.or_else(|| self.system_predicate(functor));
         found.unwrap_or_else(|| self.intern(Space::User, functor))
     }
 
@@ -144,8 +150,14 @@ impl Database {
     pub fn intern(&mut self, space: Space, functor: Functor) -> PredicateId {
         self.find(space, functor).unwrap_or_else(|| {
             let store = self.new_store(Store::default());
-            let predicate =
-                Predicate { functor, space, definition: Definition::Undefined, store, changed_at: 0 };
+            let predicate = Predicate {
+                functor,
+                space,
+                definition: Definition::Undefined,
+                store,
+                changed_at: 0,
+                is_source: false,
+            };
             PredicateId(self.predicates.insert_full((space, functor), predicate).0 as u32)
         })
     }
@@ -194,6 +206,15 @@ impl Database {
     pub fn erase_clause(&mut self, id: PredicateId, slot: Slot) {
         let (store, now) = self.note_clause_change(id);
         self[store].erase(slot, now);
+        if self[id].is_source {
+            self.erase_translation(&self[store].clause(slot).clone());
+        }
+    }
+
+    pub fn erase_where(&mut self, id: PredicateId, doomed: impl Fn(&Clause) -> bool) {
+        let living = self[self[id].store].living();
+        let slots: Vec<Slot> = living.filter(|(_, clause)| doomed(clause)).map(|(slot, _)| slot).collect();
+        slots.into_iter().for_each(|slot| self.erase_clause(id, slot));
     }
 
     /// Counts the changes so far. A goal sees the clauses of the generation in which it was called.

@@ -1,8 +1,9 @@
 //! Notations that are tried only on text that is otherwise a syntax error, so that they take no name
 //! and no operator away from a program that does not use them.
 
+use super::error::Flaw;
 use super::parser::{self, Kind, Token};
-use super::{Specifier, Syntax};
+use super::{Specifier, Syntax, typed};
 use crate::term::{Atom, Cell, Heap, atom};
 
 /// Operators for the clauses that `applies` recognises.
@@ -13,24 +14,50 @@ struct Notation {
 
 const BIM_DECLARATIONS: &str = "import export global local";
 
-const NOTATIONS: &[Notation] = &[Notation {
-    applies: is_bim_declaration,
-    operators: &[(1150, Specifier::Fx, BIM_DECLARATIONS), (1100, Specifier::Xfx, "from")],
-}];
+const NOTATIONS: &[Notation] = &[
+    Notation {
+        applies: is_bim_declaration,
+        operators: &[(1150, Specifier::Fx, BIM_DECLARATIONS), (1100, Specifier::Xfx, "from")],
+    },
+    Notation {
+        applies: typed::has_type_statement,
+        operators: &[
+            (1150, Specifier::Xfx, "$define_type"),
+            (700, Specifier::Fx, "$declare_types"),
+            (550, Specifier::Xfx, ".."),
+        ],
+    },
+];
 
-/// The term that `tokens` spell in one of these notations, if any.
-pub(super) fn parse(tokens: &[Token], syntax: &Syntax, heap: &mut Heap) -> Option<Cell> {
+/// The term that `tokens` spell in one of these notations. If there is none, the flaw is that of the
+/// reading that got furthest, `flaw` being the standard one's.
+pub(super) fn parse(
+    tokens: &[Token],
+    syntax: &Syntax,
+    heap: &mut Heap,
+    mut flaw: Flaw,
+) -> Result<Cell, Flaw> {
     if syntax.is_strict() {
-        return None;
+        return Err(flaw);
     }
-    let tokens = with_qualified_names(tokens);
-    parser::parse(&tokens, syntax, heap).ok().or_else(|| {
+    let mut attempt = |tokens: &[Token], syntax: &Syntax| {
+        let note = |other: Flaw| {
+            if other.offset > flaw.offset {
+                flaw = other;
+            }
+        };
+        parser::parse(tokens, syntax, heap).map_err(note).ok()
+    };
+    let mut tokens = typed::with_typed_heads(&with_qualified_names(tokens));
+    let term = attempt(&tokens, syntax).or_else(|| {
+        typed::name_type_statements(&mut tokens, syntax);
         NOTATIONS.iter().filter(|notation| (notation.applies)(&tokens)).find_map(|notation| {
             let mut wider = syntax.clone();
             wider.operators.define_all(notation.operators, true);
-            parser::parse(&tokens, &wider, heap).ok()
+            attempt(&tokens, &wider)
         })
-    })
+    });
+    term.ok_or(flaw)
 }
 
 fn is_bim_declaration(tokens: &[Token]) -> bool {

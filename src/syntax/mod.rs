@@ -18,6 +18,7 @@ mod operators;
 mod parser;
 mod reader;
 mod spelling;
+mod typed;
 mod writer;
 
 use indexmap::IndexMap;

@@ -44,8 +44,16 @@ impl Token {
         self.value.as_atom().filter(|_| matches!(self.kind, Kind::Name | Kind::QuotedName))
     }
 
+    pub fn renamed(self, name: Atom) -> Token {
+        Token { value: name.into(), ..self }
+    }
+
+    pub fn is_one_of(self, marks: &[u8]) -> bool {
+        matches!(self.kind, Kind::Punctuation(mark) if marks.contains(&mark))
+    }
+
     /// Whether this is a bracket that touches the token before it, as in `f(`.
-    fn opens_arguments(self) -> bool {
+    pub fn opens_arguments(self) -> bool {
         self.kind == Kind::Punctuation(b'(') && !self.follows_layout
     }
 

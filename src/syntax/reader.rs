@@ -277,7 +277,7 @@ impl<'a> Tokenizer<'a> {
         };
         self.tokens.push(Token::new(Kind::End, Cell::NIL, end, true));
         parser::parse(&self.tokens, self.syntax, self.heap)
-            .or_else(|flaw| fallback::parse(&self.tokens, self.syntax, self.heap).ok_or(flaw))
+            .or_else(|flaw| fallback::parse(&self.tokens, self.syntax, self.heap, flaw))
     }
 }
 

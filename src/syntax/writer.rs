@@ -200,6 +200,9 @@ impl<'a> Writer<'a> {
     }
 
     fn layer(&mut self, term: Cell, place: Place) {
+        if self.typed_goal(term, place) {
+            return;
+        }
         match self.cells.view(term) {
             Term::Var(variable) => self.token(&format!("_{}", variable.index())),
             Term::Int(value) => self.token(&value.to_string()),
@@ -214,6 +217,20 @@ impl<'a> Writer<'a> {
             }
             Term::Compound(name, arguments) => self.compound(term, name, arguments, place),
         }
+    }
+
+    /// Writes `p(Types)(Arguments)`, if the term is such a goal.
+    fn typed_goal(&mut self, term: Cell, place: Place) -> bool {
+        let Some((functor, parts)) = self.cells.callable(term) else { return false };
+        let Some((plain, parameters)) = functor.untyped() else { return false };
+        let inner = place.inside(ARGUMENT_PRIORITY);
+        self.atom(plain.name());
+        for list in [&parts[parameters..], &parts[..parameters]] {
+            self.pending.push(Task::Arguments(list.get(1..).unwrap_or_default(), inner));
+            self.pending.extend(list.first().map(|&first| Task::Term(first, inner)));
+            self.pending.push(Task::Mark("("));
+        }
+        true
     }
 
     fn compound(&mut self, term: Cell, name: Atom, arguments: &'a [Cell], place: Place) {

@@ -31,6 +31,7 @@ mod heap;
 mod order;
 mod qualified;
 mod record;
+mod typed;
 mod view;
 mod visited;
 mod walk;

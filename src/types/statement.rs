@@ -1,0 +1,172 @@
+//! What a typed program is made of, and how a part of it is refused.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::notation::{BadType, LARGEST_TYPE};
+use super::{Type, Universe};
+use crate::database::Clause;
+use crate::syntax::{Syntax, WriteOptions, variable_name};
+use crate::term::{Atom, Cell, Functor, Heap, Record, Terms, atom, term_variables};
+
+/// A definition, a declaration or a clause, as it was written.
+pub struct Statement {
+    pub clause: Arc<Clause>,
+    pub module: Atom,
+    /// The file that owns it, if one does.
+    pub owner: Option<Atom>,
+    /// Every variable and its name, in the order in which a `Form` numbers them.
+    names: Vec<(Cell, Atom)>,
+    /// Why it is not part of the program at present.
+    pub(super) rejection: Option<Rejection>,
+    /// The rejection that the user last saw.
+    pub(super) reported: Option<String>,
+}
+
+/// A fault in a statement, in words for its author.
+#[derive(Clone, Debug)]
+pub struct Rejection {
+    pub cause: String,
+    /// The rule that is broken, and any further faults.
+    pub notes: Vec<String>,
+    pub help: Option<String>,
+    /// The word of the statement to point at.
+    pub word: Option<String>,
+    /// The `type_error/2` term that says the same, if there is one.
+    pub formal: Option<Record>,
+    /// Whether the rest of a file may yet supply what is missing.
+    pub awaits_text: bool,
+}
+
+impl Statement {
+    /// `clause` is a copy of `term`, some of whose variables have `names`.
+    pub fn new(
+        clause: Arc<Clause>,
+        module: Atom,
+        heap: &Heap,
+        term: Cell,
+        names: &[(Cell, Atom)],
+    ) -> Statement {
+        let known: FxHashMap<Cell, Atom> =
+            names.iter().map(|&(cell, name)| (heap.deref(cell), name)).collect();
+        let names = term_variables(heap, term).into_iter().map(|variable| known.get(&variable).copied());
+        Statement::named(clause, module, names)
+    }
+
+    /// For a clause that has no text. Its variables are called `A`, `B` and so on.
+    pub fn unnamed(clause: Arc<Clause>, module: Atom) -> Statement {
+        Statement::named(clause, module, (0..).map(|number| Some(Atom::new(&variable_name(number)))))
+    }
+
+    fn named(clause: Arc<Clause>, module: Atom, names: impl Iterator<Item = Option<Atom>>) -> Statement {
+        let variables = term_variables(&clause.term, clause.term.root()).into_iter();
+        let mut names: Vec<_> = variables.zip(names.map(|name| name.unwrap_or(atom!("_")))).collect();
+        names.sort_by_key(|(variable, _)| variable.index());
+        Statement { clause, module, owner: None, names, rejection: None, reported: None }
+    }
+
+    pub fn is_accepted(&self) -> bool {
+        self.rejection.is_none()
+    }
+
+    pub fn names(&self) -> &[(Cell, Atom)] {
+        &self.names
+    }
+
+    /// Words for the terms of the statement itself.
+    pub(super) fn words(&self) -> Words<'_> {
+        Words { cells: self.clause.term.cells(), names: self.names.clone() }
+    }
+
+    /// Words for the terms of its `Form`.
+    pub(super) fn words_of_form<'a>(&self, terms: &'a Heap) -> Words<'a> {
+        let numbered =
+            self.names.iter().enumerate().map(|(number, &(_, name))| (Cell::variable(number), name));
+        Words { cells: terms.cells(), names: numbered.collect() }
+    }
+}
+
+impl Rejection {
+    pub(super) fn new(cause: String) -> Rejection {
+        Rejection { cause, notes: Vec::new(), help: None, word: None, formal: None, awaits_text: false }
+    }
+
+    pub(super) fn breaking(mut self, rule: &str) -> Rejection {
+        self.notes.push(rule.to_owned());
+        self
+    }
+
+    pub(super) fn helping(self, help: impl Into<String>) -> Rejection {
+        Rejection { help: Some(help.into()), ..self }
+    }
+
+    pub(super) fn at(self, word: impl ToString) -> Rejection {
+        Rejection { word: Some(word.to_string()), ..self }
+    }
+}
+
+/// Writes the terms and types of one statement, with its author's names for the variables.
+pub(super) struct Words<'a> {
+    cells: &'a [Cell],
+    names: Vec<(Cell, Atom)>,
+}
+
+impl Words<'_> {
+    pub fn cells(&self) -> &[Cell] {
+        self.cells
+    }
+
+    pub fn term(&self, term: Cell) -> String {
+        self.write(self.cells, term, 12)
+    }
+
+    /// `variables` has the variable of each parameter.
+    pub fn of_type(&self, universe: &Universe, of: Type, variables: &[Cell]) -> String {
+        let mut heap = self.heap();
+        let term = universe.term(&mut heap, of, variables);
+        self.write(heap.cells(), term, 0)
+    }
+
+    /// `type_error(Expected, Found)`. `found` builds on a copy of the statement's terms.
+    pub fn formal(
+        &self,
+        universe: &Universe,
+        expected: Type,
+        variables: &[Cell],
+        found: impl FnOnce(&mut Heap) -> Cell,
+    ) -> Record {
+        let mut heap = self.heap();
+        let arguments = [universe.term(&mut heap, expected, variables), found(&mut heap)];
+        let formal = heap.compound(atom!("type_error"), &arguments);
+        Record::new(&heap, formal)
+    }
+
+    pub fn bad_type(&self, fault: BadType) -> Rejection {
+        match fault {
+            BadType::Undefined(name) => Rejection { awaits_text: true, ..Rejection::new(format!("there is no type {}", type_name(name))) }
+                .helping("define it, as in `color ::= red; green.`, or use one of entero, car, float, number, atom, string and any")
+                .at(name.name()),
+            BadType::Malformed(term) => Rejection::new(format!("{} is not a type", self.term(term)))
+                .helping("a type is a name such as entero or lista(T), a type variable, or a range such as 0..9"),
+            BadType::TooLarge => Rejection::new(format!("a type cannot have more than {LARGEST_TYPE} parts")),
+        }
+    }
+
+    fn heap(&self) -> Heap {
+        let mut heap = Heap::default();
+        heap.append(self.cells);
+        heap
+    }
+
+    fn write(&self, cells: &[Cell], term: Cell, max_depth: usize) -> String {
+        let options =
+            WriteOptions { max_depth, spacing: true, variable_names: &self.names, ..WriteOptions::QUOTED };
+        Syntax::default().write(cells, term, &options)
+    }
+}
+
+/// `color`, or `lista/1`.
+pub(super) fn type_name(name: Functor) -> String {
+    if name.arity() == 0 { name.name().to_string() } else { name.to_string() }
+}
