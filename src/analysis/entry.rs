@@ -32,7 +32,7 @@ pub struct ClauseInfo {
     pub form: Arc<Form>,
     /// Once the head and this many goals of `form.body` have succeeded, the later clauses must fail.
     pub prune_after: Option<usize>,
-    /// One for each call of the form, by its number. `None` where the call is never reached.
+    /// One for each call of the form, by its number.
     pub calls: Vec<Option<CallInfo>>,
 }
 
@@ -44,7 +44,7 @@ pub struct CallInfo {
     pub overridden: bool,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub enum Attribute {
     /// Can have several solutions.
     Nondet,

@@ -1,102 +1,152 @@
 //! The abstract interpretation: what each predicate does for the arguments that it is called with.
 //!
+//! | Part | Files |
+//! | --- | --- |
+//! | the domain | `shape.rs`, `bindings.rs`, `condition.rs` |
+//! | one clause | `interpreter.rs`, `builtin.rs`, `meta_call.rs` |
+//! | the whole program | `procedure.rs`, `graph.rs`, `fixpoint.rs`, `selection.rs`, `changes.rs` |
+//! | for the compilers | `entry.rs`, `publish.rs`, `checking.rs` |
+//! | for the user | `report/` |
+//!
 //! Compiled code relies on static predicates only. The clauses of a dynamic predicate can change an
-//! [`Attribute`] or a [`Purity`], which steer speed, but never an answer.
+//! [`Attribute`] or a [`Purity`](crate::database::Purity), which steer speed, but never an answer.
 
+mod bindings;
+mod builtin;
+mod changes;
+mod checking;
+mod condition;
 mod entry;
+mod fixpoint;
+mod graph;
+mod interpreter;
+mod meta_call;
+mod procedure;
+mod publish;
+mod report;
+mod selection;
+mod shape;
+mod walk;
 
-use std::sync::Arc;
-
-use rustc_hash::FxHashMap;
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
 
 pub use entry::{Attribute, CallInfo, ClauseInfo, Entry, EntryId, Known};
+pub use report::{Fact, futile_goals};
+pub use walk::{GoalName, calls};
 
-use crate::database::{Database, Definition, Form, Goal, Guard, PredicateId, Purity};
+use crate::database::{Database, Place, PredicateId};
+use crate::term::{Cell, Terms};
+use checking::Claim;
+use graph::{Graph, NodeId};
+use report::Trace;
+use shape::{Argument, Shape};
 
-const LARGEST_COMPILED_TABLE: usize = 256;
+/// How many subterms of an argument are read to choose an entry point for it.
+const LARGEST_INSPECTED: usize = 1000;
 
 #[derive(Default)]
 pub struct Analysis {
-    entries: Vec<(PredicateId, Option<Entry>)>,
-    generic: FxHashMap<PredicateId, EntryId>,
+    graph: Graph,
+    mode: Mode,
+    claims_dropped: bool,
+    stale: Vec<EntryId>,
+    overrides: IndexMap<GoalName, Override, FxBuildHasher>,
+    claims: Vec<Claim>,
+    trace: Option<Trace>,
+}
+
+/// The flag `analysis`.
+#[derive(Clone, Copy, PartialEq, Eq, Default)]
+pub enum Mode {
+    /// All clauses, an index on the first argument, and no search for bundles.
+    Off,
+    #[default]
+    On,
+    /// Compiled code also compares each call and exit with its pattern.
+    Check,
+}
+
+/// An attribute written with `attr/3`.
+#[derive(Clone, Copy)]
+pub struct Override {
+    pub attribute: Attribute,
+    pub place: Option<Place>,
 }
 
 impl Analysis {
     /// The entry point for a call of which nothing is known.
-    pub fn generic_entry(&mut self, _: &mut Database, predicate: PredicateId) -> EntryId {
-        *self.generic.entry(predicate).or_insert_with(|| {
-            self.entries.push((predicate, None));
-            EntryId(self.entries.len() as u32 - 1)
-        })
+    pub fn generic_entry(&mut self, database: &mut Database, predicate: PredicateId) -> EntryId {
+        self.graph.generic(database, predicate).into()
+    }
+
+    /// The entry point for a call with these very arguments.
+    pub fn entry_for(
+        &mut self,
+        database: &mut Database,
+        predicate: PredicateId,
+        terms: &impl Terms,
+        arguments: &[Cell],
+    ) -> EntryId {
+        if !self.makes_claims() {
+            return self.generic_entry(database, predicate);
+        }
+        // No variable is taken to be free, since a global variable may hold it too.
+        let shape = |&argument| Argument::Shape(Shape::of_value(terms, argument, LARGEST_INSPECTED));
+        self.graph.covering(database, predicate, arguments.iter().map(shape).collect()).into()
     }
 
     /// What is known of an entry point, which is analysed now if need be.
     pub fn entry(&mut self, database: &mut Database, id: EntryId) -> &Entry {
-        let (predicate, entry) = &mut self.entries[id.0 as usize];
-        let (predicate, entry) = (*predicate, entry.take());
-        let entry = entry.unwrap_or_else(|| self.plain_entry(database, predicate));
-        self.entries[id.0 as usize].1.insert(entry)
+        let node = NodeId::from(id);
+        let entry =
+            self.graph[node].published.take().unwrap_or_else(|| Box::new(self.publish(database, node)));
+        self.graph[node].published.insert(entry)
     }
 
-    /// Takes the database's changes, and returns the entry points whose compiled code is stale.
-    pub fn invalidate(&mut self, database: &mut Database) -> Vec<EntryId> {
-        if database.take_changes().redefined.is_empty() {
-            return Vec::new();
-        }
-        let entries = (0..).map(EntryId).zip(&mut self.entries);
-        entries.filter_map(|(id, (_, entry))| entry.take().map(|_| id)).collect()
+    pub fn mode(&self) -> Mode {
+        self.mode
     }
 
-    /// The flag `analysis`. The next [`Analysis::invalidate`] reports what it makes stale.
-    pub fn set_enabled(&mut self, _: bool) {}
-
-    fn plain_entry(&mut self, database: &mut Database, predicate: PredicateId) -> Entry {
-        let (arity, space) = (database[predicate].functor.arity(), database[predicate].space);
-        let store = &database[database[predicate].store];
-        let is_table = store.has_only_facts() && store.len() > LARGEST_COMPILED_TABLE;
-        let clauses = (database[predicate].definition == Definition::Static && !is_table).then(|| {
-            let forms: Vec<_> =
-                database.clauses(predicate).map(|clause| Form::new(clause, space, database)).collect();
-            let numbered = (1..).zip(forms).filter_map(|(number, form)| Some((number, form.ok()?)));
-            numbered
-                .map(|(number, form)| {
-                    let mut calls = vec![None; form.calls];
-                    self.link(database, &form, &form.body, &mut calls);
-                    ClauseInfo { number, form: Arc::new(form), prune_after: None, calls }
-                })
-                .collect()
-        });
-        Entry {
-            predicate,
-            arguments: vec![Known::Nothing; arity],
-            clauses,
-            index: (arity > 0).then_some(0),
-            attribute: Attribute::Other,
-            purity: Purity::Unbounded,
-            calls_unknown: false,
-            searches: false,
+    /// The next [`Analysis::invalidate`] reports what this makes stale.
+    pub fn set_mode(&mut self, mode: Mode) {
+        if std::mem::replace(&mut self.mode, mode) != mode {
+            self.withdraw_all();
         }
     }
 
-    fn link(&mut self, database: &mut Database, form: &Form, goals: &[Goal], calls: &mut [Option<CallInfo>]) {
-        for goal in goals {
-            match goal {
-                Goal::Call { number, functor, .. } => {
-                    let callee = database.resolve(form.space, *functor);
-                    let entry = self.generic_entry(database, callee);
-                    calls[*number] = Some(CallInfo { entry, attribute: Attribute::Other, overridden: false });
-                }
-                Goal::Branches(branches) => {
-                    for branch in branches {
-                        if let Guard::If(test) | Guard::SoftIf(test) = &branch.guard {
-                            self.link(database, form, test, calls);
-                        }
-                        self.link(database, form, &branch.body, calls);
-                    }
-                }
-                Goal::Findall { body, .. } => self.link(database, form, body, calls),
-                Goal::Cut | Goal::Fail => {}
-            }
+    pub fn set_enabled(&mut self, enabled: bool) {
+        self.set_mode(if enabled { Mode::On } else { Mode::Off });
+    }
+
+    /// From now on, entries keep every clause, prune nothing and say nothing of their arguments. Purity and
+    /// attributes stay. For when a binding can wake a goal, or a term can stop being what it was. The next
+    /// [`Analysis::invalidate`] reports what this makes stale.
+    pub fn drop_claims(&mut self) {
+        if !std::mem::replace(&mut self.claims_dropped, true) {
+            self.withdraw_all();
         }
+    }
+
+    pub fn set_override(&mut self, goal: GoalName, written: Override) {
+        self.overrides.insert(goal, written);
+        self.withdraw_all();
+    }
+
+    pub fn retain_overrides(&mut self, mut keep: impl FnMut(&GoalName, &Override) -> bool) {
+        let count = self.overrides.len();
+        self.overrides.retain(|goal, written| keep(goal, written));
+        if self.overrides.len() < count {
+            self.withdraw_all();
+        }
+    }
+
+    /// How many predicates have been analysed, counting each again when it is analysed again.
+    pub fn analysed(&self) -> u64 {
+        self.graph.analysed
+    }
+
+    fn makes_claims(&self) -> bool {
+        self.mode != Mode::Off && !self.claims_dropped
     }
 }

@@ -1,0 +1,70 @@
+//! Turning what was inferred of a node into an [`Entry`].
+
+use super::graph::{Effects, NodeId};
+use super::procedure::{Code, Rule};
+use super::selection::best_index;
+use super::shape::Argument;
+use super::walk::{GoalName, calls};
+use super::{Analysis, Attribute, CallInfo, ClauseInfo, Entry, Known, Mode};
+use crate::database::{Database, Purity};
+
+impl Analysis {
+    pub(super) fn publish(&mut self, database: &mut Database, id: NodeId) -> Entry {
+        if self.mode != Mode::Off {
+            self.graph.solve(database, id);
+            self.trace_entry(database, id);
+        }
+        let predicate = self.graph[id].predicate;
+        let code = self.graph.code(database, predicate).clone();
+        let clauses = matches!(*code, Code::Clauses(_)).then(|| {
+            let rules = code.rules().iter().enumerate();
+            rules.filter_map(|(at, rule)| self.publish_clause(database, id, at, rule)).collect()
+        });
+        let node = &self.graph[id];
+        let (index, attribute, effects) = if self.mode == Mode::Off {
+            let effects = Effects { purity: Purity::Unbounded, ..Effects::NONE };
+            ((!node.pattern.is_empty()).then_some(0), Attribute::Other, effects)
+        } else {
+            (best_index(node, &code), node.summary.attribute(), node.summary.effects)
+        };
+        let Effects { purity, calls_unknown, searches, .. } = effects;
+        let known = |argument: &Argument| if self.makes_claims() { argument.known() } else { Known::Nothing };
+        let arguments = node.pattern.iter().map(known).collect();
+        Entry { predicate, arguments, clauses, index, attribute, purity, calls_unknown, searches }
+    }
+
+    fn publish_clause(
+        &mut self,
+        database: &mut Database,
+        id: NodeId,
+        at: usize,
+        rule: &Rule,
+    ) -> Option<ClauseInfo> {
+        let mut prune_after = None;
+        if self.makes_claims() {
+            prune_after = Some(&self.graph[id].clauses[at]).filter(|clause| clause.kept)?.prune_after;
+        }
+        let (functor, form) = (database[self.graph[id].predicate].functor, &rule.form);
+        let mut infos = vec![None; form.calls];
+        for call in calls(form) {
+            let result = self.graph[id].clauses.get(at).filter(|_| self.mode != Mode::Off);
+            let site = result.and_then(|clause| clause.sites[call.number].as_ref());
+            // A call that is never reached still gets an entry point: the program may change under it.
+            let (callee, inferred) = site.map(|site| (site.callee, site.attribute)).unwrap_or_else(|| {
+                let predicate = database.resolve(form.space, call.functor);
+                let callee = self.graph.generic(database, predicate);
+                self.graph[callee].holders.insert(id);
+                (callee, Attribute::Other)
+            });
+            let written = self.overrides.get(&GoalName { functor, clause: rule.number, goal: call.ordinal });
+            let attribute = written.map_or(inferred, |written| written.attribute);
+            infos[call.number] =
+                Some(CallInfo { entry: callee.into(), attribute, overridden: written.is_some() });
+        }
+        let mut clause = ClauseInfo { number: rule.number, form: form.clone(), prune_after, calls: infos };
+        if self.mode == Mode::Check && self.makes_claims() {
+            self.add_checks(database, id, at, &mut clause);
+        }
+        Some(clause)
+    }
+}

@@ -1,0 +1,74 @@
+//! Why a goal cannot run in a bundle.
+
+use std::collections::VecDeque;
+
+use rustc_hash::FxHashSet;
+
+use super::{Survey, reached, words};
+use crate::analysis::graph::{Effects, NodeId, Site};
+use crate::analysis::procedure::Code;
+use crate::database::{Purity, Space};
+
+impl Survey<'_> {
+    /// Why the goal stays out of bundles, or leaves them at run time, naming the nearest goal to blame.
+    pub(super) fn obstacle(&self, site: &Site) -> Option<String> {
+        let is_impure = site.effects.purity != Purity::Pure;
+        let offends =
+            |effects: Effects| if is_impure { effects.purity != Purity::Pure } else { effects.calls_unknown };
+        if !offends(site.effects) {
+            return None;
+        }
+        let verdict = if is_impure { "stays out of bundles" } else { "may stay out of bundles" };
+        let graph = &self.analysis.graph;
+        let mut seen = FxHashSet::default();
+        // With each goal goes the last goal of the user's program on the way to it.
+        let mut queue = VecDeque::from([(site, None)]);
+        while let Some((site, within)) = queue.pop_front() {
+            let callees = site.targets.iter().copied().chain([site.callee]);
+            let mut offenders = callees.filter(|&node| offends(graph[node].summary.effects));
+            let culprit = offenders.next().unwrap_or(site.callee);
+            if let Some(fault) = self.fault(culprit) {
+                return Some(match within {
+                    Some(within) => format!("{verdict}: {within}, and {fault}"),
+                    None => format!("{verdict}: {fault}"),
+                });
+            }
+            if !seen.insert(culprit) {
+                continue;
+            }
+            let predicate = &self.database[graph[culprit].predicate];
+            for (rule, clause) in self.analysis.kept(culprit) {
+                for (call, site) in reached(rule, clause).filter(|(_, site)| offends(site.effects)) {
+                    let (caller, callee) =
+                        (words::indicator(predicate.functor), words::indicator(call.functor));
+                    let here =
+                        format!("goal {} of clause {} of {caller} calls {callee}", call.ordinal, rule.number);
+                    queue.push_back((
+                        site,
+                        if predicate.space == Space::User { Some(here) } else { within.clone() },
+                    ));
+                }
+            }
+        }
+        Some(verdict.to_owned())
+    }
+
+    /// What is wrong with a predicate that has no clauses to look into.
+    fn fault(&self, id: NodeId) -> Option<String> {
+        let node = &self.analysis.graph[id];
+        let fault = match self.analysis.graph.code_of(id)? {
+            Code::Clauses(_) | Code::Table(_) => return None,
+            Code::Undefined => "is not defined",
+            Code::Dynamic(_) => "is dynamic and has rules",
+            Code::Builtin(_) if node.summary.effects.calls_unknown => {
+                "runs a goal that is known only at run time"
+            }
+            Code::Builtin(_) => match node.summary.effects.purity {
+                Purity::Pure => "is given a goal or an expression that is not pure",
+                Purity::Impure => "has a side effect, or depends on one",
+                Purity::Unbounded => "can run any goal, or change the program or a term",
+            },
+        };
+        Some(format!("{} {fault}", words::indicator(self.database[node.predicate].functor)))
+    }
+}
