@@ -19,6 +19,8 @@ mod types;
 
 mod analysis;
 
+mod bundle;
+
 mod stream;
 
 mod machine;

@@ -12,4 +12,5 @@ mod operations;
 
 pub use evaluable::{Binary, Constant, Evaluable, Unary};
 pub use evaluate::Evaluator;
+pub use integer::small_binary;
 pub use number::{Comparison, Number};

@@ -1,0 +1,103 @@
+//! One goal from start to end.
+
+mod exchange;
+mod team;
+
+use std::sync::Arc;
+
+pub use exchange::{Answers, Input};
+
+use super::Obstacle;
+use super::program::{Program, Source, Want};
+use super::search::{Counts, Event, Search};
+use crate::database::{Definition, Generation};
+use team::{Report, Team};
+
+#[derive(Clone, Copy)]
+pub struct Settings {
+    /// The most paths in a bundle.
+    pub width: usize,
+    pub threads: usize,
+    /// Whether to fill bundles from the start, even if that runs far ahead of a first answer.
+    pub is_eager: bool,
+    /// Whether to keep [`Event`]s, which takes one thread.
+    pub logs: bool,
+}
+
+/// A search in progress. Dropping it stops its threads.
+pub struct Run {
+    team: Team,
+    /// The generation of the database that it must see.
+    since: Generation,
+}
+
+pub enum Progress {
+    /// The next answers in Prolog's order.
+    Answers(Answers),
+    /// Nothing yet. No step takes much more than a millisecond.
+    Working,
+    /// There are no more answers.
+    Finished,
+    /// The answers so far stand, but it will find no more.
+    Stopped(Obstacle),
+}
+
+impl Run {
+    /// Runs the clause `query` of a program that has been current since `since`.
+    pub fn new(
+        program: Arc<Program>,
+        query: u32,
+        input: Input,
+        settings: Settings,
+        since: Generation,
+    ) -> Run {
+        let mut search = Search::new(&program, query, input.heap, settings.width, settings.is_eager);
+        search.log.is_on = settings.logs;
+        let threads = if settings.logs { 1 } else { settings.threads };
+        Run { team: Team::new(search, program, threads, settings.width), since }
+    }
+
+    /// Does a little work. It compiles no predicate of more than `most_clauses` clauses.
+    pub fn step(&mut self, source: &mut Source<'_>, most_clauses: usize) -> Progress {
+        match self.team.step() {
+            Report::Answers(solutions) => Progress::Answers(Answers::new(solutions, self.program())),
+            Report::Working => Progress::Working,
+            Report::Finished => Progress::Finished,
+            Report::Stopped(obstacle) => Progress::Stopped(obstacle),
+            Report::Wants(want) => {
+                match self.check(want, source, most_clauses) {
+                    Ok(()) => self.team.provide(|program| program.provide(want, source)),
+                    Err(obstacle) => self.team.refuse(obstacle),
+                }
+                Progress::Working
+            }
+        }
+    }
+
+    /// Whether it is already known that no answers follow those returned.
+    pub fn is_finished(&self) -> bool {
+        self.team.is_finished()
+    }
+
+    /// The program, with all that this run has added to it.
+    pub fn program(&self) -> Arc<Program> {
+        self.team.program()
+    }
+
+    /// The counts and the events since they were last taken.
+    pub fn take_record(&mut self) -> (Counts, Vec<Event>) {
+        self.team.take_record()
+    }
+
+    fn check(&self, want: Want, source: &mut Source<'_>, most_clauses: usize) -> Result<(), Obstacle> {
+        let id = Program::wanted_predicate(want, source);
+        let (database, predicate) = (&*source.database, &source.database[id]);
+        if predicate.definition == Definition::Dynamic && predicate.changed_at > self.since {
+            Err(Obstacle::Goal(predicate.functor))
+        } else if database[predicate.store].len() > most_clauses && !self.program().has_table(id) {
+            Err(Obstacle::Size)
+        } else {
+            Ok(())
+        }
+    }
+}

@@ -1,0 +1,180 @@
+//! Calling a procedure, and choosing among its clauses.
+
+use std::ops::Range;
+
+use smallvec::SmallVec;
+
+use super::choices::Alternative;
+use super::{Activation, Call, EventKind, Pause, Search, Task};
+use crate::bundle::Obstacle;
+use crate::bundle::lanes::{Bounds, column_number};
+use crate::bundle::program::{Kind, Procedure, Program, Want};
+use crate::bundle::terms::Stop;
+use crate::term::{Cell, Functor, Tag, Terms};
+
+/// Narrower bundles are not worth packing.
+const NARROWEST_COMPACTED: usize = 48;
+
+/// What the active lanes have in an argument, as far as it can rule out clauses.
+#[derive(Clone, Copy)]
+enum Key {
+    Any,
+    Exactly(Cell),
+    Atomic(Option<Bounds>),
+}
+
+impl Key {
+    #[inline]
+    fn admits(self, key: Cell) -> bool {
+        match self {
+            Key::Any => true,
+            Key::Exactly(own) => own == key,
+            Key::Atomic(None) => key.tag() != Tag::Header,
+            Key::Atomic(Some(bounds)) => {
+                key.as_int().is_some_and(|value| (bounds.least..=bounds.most).contains(&value))
+            }
+        }
+    }
+}
+
+impl Search {
+    pub(super) fn call(&mut self, program: &Program, call: Call) -> Result<Task, Pause> {
+        let procedure = procedure(program, call)?;
+        let paths = self.bundle.active.count();
+        if 2 * paths <= self.bundle.width() && self.bundle.width() >= NARROWEST_COMPACTED {
+            self.bundle.compact();
+        }
+        self.counts.add_step(paths);
+        self.note(EventKind::Call {
+            functor: procedure.functor,
+            entry: call.entry,
+            attribute: call.attribute,
+        });
+        let outcome = match &procedure.kind {
+            Kind::Clauses { numbers, keyed } => {
+                return Ok(self.select_clause(program, call, numbers.clone(), *keyed)?);
+            }
+            Kind::MetaCall => return self.meta_call(program, call, procedure.functor.arity()),
+            Kind::Unsupported => return Err(Obstacle::Goal(procedure.functor).into()),
+            Kind::Table(table) => self.join(call, table, None),
+            Kind::Between => self.between(call, None),
+            Kind::Primitive(primitive) => {
+                let mut arguments = [Cell::NIL; 3];
+                let given = self.arguments(call, procedure.functor.arity());
+                arguments[..given.len()].copy_from_slice(given);
+                self.bundle.apply(*primitive, arguments).map(|()| self.succeed(call))
+            }
+        };
+        outcome.or_else(|stop| self.split_or_stop(call, stop))
+    }
+
+    pub(super) fn retry_clauses(&mut self, program: &Program, call: Call, first: u32) -> Result<Task, Pause> {
+        match &procedure(program, call)?.kind {
+            Kind::Clauses { numbers, keyed } => {
+                Ok(self.select_clause(program, call, first..numbers.end, *keyed)?)
+            }
+            _ => Ok(Task::Backtrack),
+        }
+    }
+
+    #[inline]
+    pub(super) fn arguments(&self, call: Call, arity: usize) -> &[Cell] {
+        &self.bundle.heap.cells()[call.arguments as usize..][..arity]
+    }
+
+    /// Goes on after a call with the lanes that are left, if any.
+    pub(super) fn succeed(&mut self, call: Call) -> Task {
+        if self.bundle.active.is_empty() { self.fail() } else { Task::Proceed(call.next) }
+    }
+
+    /// An indexing point: the call runs again for one group of lanes, and later for the others.
+    pub(super) fn split_or_stop(&mut self, call: Call, stop: Stop) -> Result<Task, Pause> {
+        if let Stop::Obstacle(obstacle) = stop {
+            return Err(obstacle.into());
+        }
+        let group = std::mem::take(&mut self.bundle.group);
+        let call = Call { next: self.ensure_scope(Task::Call(call), call.next, false), ..call };
+        self.note(EventKind::IndexingPoint);
+        self.push_choice(Alternative::Retry(Task::Call(call)), self.bundle.active.without(&group));
+        self.bundle.active = group;
+        Ok(Task::Call(call))
+    }
+
+    fn meta_call(&mut self, program: &Program, call: Call, arity: usize) -> Result<Task, Pause> {
+        let goal = match self.bundle.resolve_value(self.arguments(call, 1)[0]) {
+            Ok(goal) => goal,
+            Err(stop) => return self.split_or_stop(call, stop),
+        };
+        let (functor, own) = self.bundle.heap.callable(goal).ok_or(Obstacle::Mode)?;
+        let functor = Functor::new(functor.name(), own.len() + arity - 1);
+        let entry = program.meta_call(functor).ok_or(Pause::Wants(Want::MetaCall(functor)))?;
+        let all: SmallVec<[Cell; 8]> = own.iter().chain(&self.arguments(call, arity)[1..]).copied().collect();
+        let arguments = self.bundle.heap.top() as u32;
+        self.bundle.heap.extend(all);
+        Ok(Task::Call(Call { entry, arguments, ..call }))
+    }
+
+    #[inline]
+    fn select_clause(
+        &mut self,
+        program: &Program,
+        mut call: Call,
+        numbers: Range<u32>,
+        keyed: u64,
+    ) -> Result<Task, Obstacle> {
+        let mut keys = SmallVec::<[Key; 4]>::new();
+        for at in 0..(u64::BITS - keyed.leading_zeros()) as usize {
+            let is_needed = keyed >> at & 1 == 1 && numbers.len() > 1;
+            keys.push(if is_needed {
+                self.key(self.bundle.heap[call.arguments as usize + at])?
+            } else {
+                Key::Any
+            });
+        }
+        let mut candidates = numbers
+            .clone()
+            .filter(|&number| program.clause(number).keys.iter().all(|&(at, key)| keys[at].admits(key)));
+        let (first, second) = (candidates.next(), candidates.next());
+        self.work += 4 * u64::from(second.unwrap_or(numbers.end) - numbers.start);
+        let Some(number) = first else { return Ok(self.fail()) };
+        if second.is_some() {
+            call.next = self.ensure_scope(Task::Clauses(call, number), call.next, call.in_depth);
+            self.note(EventKind::ChoicePoint);
+        }
+        let cut = self.barrier();
+        if let Some(second) = second {
+            self.push_choice(Alternative::Retry(Task::Clauses(call, second)), self.bundle.active.clone());
+        }
+        let clause = program.clause(number);
+        self.note(EventKind::Clause(clause.number));
+        let (bundle, mut is_fresh) = (&mut self.bundle, true);
+        let frame = bundle.heap.top();
+        bundle.heap.extend((frame..frame + clause.variables).map(Cell::variable));
+        for (at, &pattern) in (call.arguments as usize..).zip(&clause.head) {
+            bundle.match_term(&clause.terms, frame, pattern, bundle.heap[at], &mut is_fresh)?;
+            if !pattern.is_var() && bundle.active.is_empty() {
+                break;
+            }
+        }
+        if bundle.active.is_empty() {
+            return Ok(self.fail());
+        }
+        Ok(Task::Body(Activation { clause: number, address: 0, frame: frame as u32, cut, next: call.next }))
+    }
+
+    #[inline]
+    fn key(&mut self, argument: Cell) -> Result<Key, Obstacle> {
+        Ok(match self.bundle.resolve(argument) {
+            Ok(term) if column_number(term).is_some() => Key::Atomic(self.bundle.columns.bounds(term)),
+            Ok(term) if term.is_atomic() => Key::Exactly(term),
+            Ok(term) => self.bundle.heap.key(term).map_or(Key::Any, Key::Exactly),
+            Err(Stop::Split) => Key::Any,
+            Err(Stop::Obstacle(obstacle)) => return Err(obstacle),
+        })
+    }
+}
+
+#[inline]
+pub(super) fn procedure(program: &Program, call: Call) -> Result<&Procedure, Pause> {
+    program.procedure(call.entry).ok_or(Pause::Wants(Want::Entry(call.entry)))
+}

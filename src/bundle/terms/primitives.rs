@@ -1,0 +1,302 @@
+//! The built-ins that a bundle runs itself, in the modes that raise no error.
+
+use std::cmp::Ordering;
+
+use super::{Bundle, LARGEST_WALK, Stop, is_atomic};
+use crate::arithmetic::{Binary, Comparison};
+use crate::bundle::Obstacle;
+use crate::bundle::lanes::{Mask, Values, kernels};
+use crate::term::{Atom, BoxKind, Cell, Functor, Tag, Terms};
+
+/// A built-in with at most one solution.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Primitive {
+    True,
+    Fail,
+    Unify,
+    NotUnifiable,
+    Identical,
+    NotIdentical,
+    Is,
+    Compare(Comparison),
+    /// `@<` and its kin.
+    Order(Comparison),
+    /// The kinds of term that pass, as bits.
+    Kind(u8),
+    IsList,
+    Length,
+    Successor,
+    Functor,
+    Argument,
+}
+
+const VARIABLE: u8 = 1;
+const INTEGER: u8 = 2;
+const FLOAT: u8 = 4;
+const ATOM: u8 = 8;
+const STRING: u8 = 16;
+const COMPOUND: u8 = 32;
+
+impl Primitive {
+    pub fn named(functor: Functor) -> Option<Primitive> {
+        use Comparison::{Equal, Greater, GreaterOrEqual, Less, LessOrEqual, NotEqual};
+        Some(match (&*functor.name().text(), functor.arity()) {
+            ("true" | "otherwise" | "!", 0) => Primitive::True,
+            ("fail" | "false", 0) => Primitive::Fail,
+            ("=", 2) => Primitive::Unify,
+            ("\\=", 2) => Primitive::NotUnifiable,
+            ("==", 2) => Primitive::Identical,
+            ("\\==", 2) => Primitive::NotIdentical,
+            ("is", 2) => Primitive::Is,
+            ("=:=", 2) => Primitive::Compare(Equal),
+            ("=\\=", 2) => Primitive::Compare(NotEqual),
+            ("<", 2) => Primitive::Compare(Less),
+            (">", 2) => Primitive::Compare(Greater),
+            ("=<", 2) => Primitive::Compare(LessOrEqual),
+            (">=", 2) => Primitive::Compare(GreaterOrEqual),
+            ("@<", 2) => Primitive::Order(Less),
+            ("@>", 2) => Primitive::Order(Greater),
+            ("@=<", 2) => Primitive::Order(LessOrEqual),
+            ("@>=", 2) => Primitive::Order(GreaterOrEqual),
+            ("var", 1) => Primitive::Kind(VARIABLE),
+            ("nonvar", 1) => Primitive::Kind(!VARIABLE),
+            ("integer", 1) => Primitive::Kind(INTEGER),
+            ("float", 1) => Primitive::Kind(FLOAT),
+            ("number", 1) => Primitive::Kind(INTEGER | FLOAT),
+            ("atom", 1) => Primitive::Kind(ATOM),
+            ("string", 1) => Primitive::Kind(STRING),
+            ("atomic", 1) => Primitive::Kind(INTEGER | FLOAT | ATOM | STRING),
+            ("compound", 1) => Primitive::Kind(COMPOUND),
+            ("callable", 1) => Primitive::Kind(ATOM | COMPOUND),
+            ("is_list", 1) => Primitive::IsList,
+            ("length", 2) => Primitive::Length,
+            ("succ", 2) => Primitive::Successor,
+            ("functor", 3) => Primitive::Functor,
+            ("arg", 3) => Primitive::Argument,
+            _ => return None,
+        })
+    }
+
+    /// Whether it never binds a variable.
+    pub fn is_test(self) -> bool {
+        use Primitive::{Argument, Functor, Is, Length, Successor, Unify};
+        !matches!(self, Unify | Is | Length | Successor | Functor | Argument)
+    }
+}
+
+impl Bundle {
+    /// Keeps the lanes in which the built-in succeeds.
+    pub fn apply(&mut self, primitive: Primitive, [first, second, third]: [Cell; 3]) -> Result<(), Stop> {
+        match primitive {
+            Primitive::True => {}
+            Primitive::Fail => self.active.clear(),
+            Primitive::Unify => self.unify(first, second)?,
+            Primitive::Identical => self.keep_identical(first, second)?,
+            Primitive::NotUnifiable => self.negate(|bundle| bundle.unify(first, second))?,
+            Primitive::NotIdentical => self.negate(|bundle| bundle.keep_identical(first, second))?,
+            Primitive::Is => {
+                let value = self.evaluate_term(second)?;
+                let value = self.integer_term(value);
+                self.unify(first, value)?;
+            }
+            Primitive::Compare(comparison) => {
+                let (left, right) = (self.evaluate_term(first)?, self.evaluate_term(second)?);
+                self.compare(comparison, &left, &right);
+            }
+            Primitive::Order(comparison) => self.keep_ordered(comparison, first, second)?,
+            Primitive::Kind(kinds) => self.keep_kinds(kinds, first)?,
+            Primitive::IsList => {
+                let (_, end) = self.list_end(first)?;
+                self.keep_identical(end, Cell::NIL)?;
+            }
+            Primitive::Length => self.length(first, second)?,
+            Primitive::Successor => self.successor(first, second)?,
+            Primitive::Functor => self.functor(first, second, third)?,
+            Primitive::Argument => self.argument(first, second, third)?,
+        }
+        Ok(())
+    }
+
+    fn negate(&mut self, goal: impl FnOnce(&mut Bundle) -> Result<(), Obstacle>) -> Result<(), Obstacle> {
+        let (marks, mut entered) = (self.marks(), self.active.clone());
+        let older = std::mem::replace(&mut self.older, marks.heap);
+        goal(self)?;
+        self.restore(marks);
+        entered.subtract(&self.active);
+        (self.active, self.older) = (entered, older);
+        Ok(())
+    }
+
+    fn keep_kinds(&mut self, kinds: u8, term: Cell) -> Result<(), Stop> {
+        let term = self.resolve(term)?;
+        let passes = |cell: Cell| kinds & kind_of(cell) != 0;
+        let values = match self.columns.bounds(term) {
+            Some(_) => Cell::int(0).into(),
+            None => self.values(term),
+        };
+        kernels::filter(&mut self.active, &values, &Values::Same(0), |bits, _| {
+            passes(Cell::from_bits(bits as u64))
+        });
+        Ok(())
+    }
+
+    /// The standard order of terms that hold only small integers, atoms and compounds.
+    fn keep_ordered(&mut self, comparison: Comparison, left: Cell, right: Cell) -> Result<(), Stop> {
+        let (mut undecided, mut failed) = (self.active.clone(), Mask::empty(self.width()));
+        let mut pending = vec![(left, right)];
+        for _ in 0..LARGEST_WALK {
+            let Some((left, right)) = pending.pop().filter(|_| !undecided.is_empty()) else {
+                self.active.subtract(&failed);
+                if !comparison.holds(Some(Ordering::Equal)) {
+                    self.active.subtract(&undecided);
+                }
+                return Ok(());
+            };
+            let (left, right) = (self.resolve(left)?, self.resolve(right)?);
+            if left == right {
+                continue;
+            }
+            if left.is_compound() && right.is_compound() && self.heap.key(left) == self.heap.key(right) {
+                let arguments = self.heap.arguments(left).iter().zip(self.heap.arguments(right));
+                pending.extend(arguments.rev().map(|(&left, &right)| (left, right)));
+                continue;
+            }
+            let (left, right, mut is_known) = (self.values(left), self.values(right), true);
+            undecided.retain(|lane| {
+                let order = self.order_outermost(left.cell_at(lane), right.cell_at(lane));
+                is_known &= order.is_some();
+                if order != Some(Ordering::Equal) && !comparison.holds(order) {
+                    failed.insert(lane);
+                }
+                order == Some(Ordering::Equal)
+            });
+            if !is_known {
+                return Err(Obstacle::Mode.into());
+            }
+        }
+        Err(Obstacle::Size.into())
+    }
+
+    fn order_outermost(&self, left: Cell, right: Cell) -> Option<Ordering> {
+        if let (Some(left), Some(right)) = (left.as_int(), right.as_int()) {
+            return Some(left.cmp(&right));
+        }
+        let [left, right] =
+            [left, right].map(|cell| self.heap.callable(cell).map(|(functor, _)| functor).ok_or(cell));
+        match (left, right) {
+            (Ok(left), Ok(right)) if left == right => Some(Ordering::Equal),
+            (Ok(left), Ok(right)) => {
+                let by_name = || left.name().text().cmp(&right.name().text());
+                // Names of different modules can share a text.
+                Some(left.arity().cmp(&right.arity()).then_with(by_name)).filter(|order| order.is_ne())
+            }
+            (Err(number), Ok(_)) if number.tag() == Tag::Int => Some(Ordering::Less),
+            (Ok(_), Err(number)) if number.tag() == Tag::Int => Some(Ordering::Greater),
+            _ => None,
+        }
+    }
+
+    /// The number of list cells at the start of a term, and what follows them.
+    fn list_end(&mut self, mut list: Cell) -> Result<(i64, Cell), Stop> {
+        for length in 0..LARGEST_WALK as i64 {
+            list = self.resolve(list)?;
+            if list.tag() != Tag::List {
+                return Ok((length, list));
+            }
+            list = self.heap[list.index() + 1];
+        }
+        Err(Obstacle::Size.into())
+    }
+
+    fn length(&mut self, list: Cell, length: Cell) -> Result<(), Stop> {
+        let (known, end) = self.list_end(list)?;
+        let end = self.resolve_value(end)?;
+        if !self.resolve(length)?.is_var() && self.integers(length)?.bounds.least < 0 {
+            return Err(Obstacle::Mode.into());
+        }
+        if end == Cell::NIL {
+            return Ok(self.unify(length, Cell::int(known))?);
+        }
+        let wanted = self.resolve_value(length)?.as_int().filter(|_| end.is_var()).ok_or(Obstacle::Mode)?;
+        let Ok(missing) = usize::try_from(wanted - known) else {
+            self.active.clear();
+            return Ok(());
+        };
+        let elements = self.fresh_variables(missing)?;
+        let rest = self.heap.list(&elements);
+        Ok(self.unify(end, rest)?)
+    }
+
+    fn successor(&mut self, before: Cell, after: Cell) -> Result<(), Stop> {
+        let is_forward = !self.resolve(before)?.is_var();
+        let (known, other, operation) =
+            if is_forward { (before, after, Binary::Add) } else { (after, before, Binary::Subtract) };
+        let known = self.integers(known)?;
+        let is_other_natural = self.resolve(other)?.is_var() || self.integers(other)?.bounds.least >= 0;
+        if known.bounds.least < i64::from(!is_forward) || !is_other_natural {
+            return Err(Obstacle::Mode.into());
+        }
+        let one = self.integers(Cell::int(1))?;
+        let value = self.binary(operation, &known, &one)?;
+        let value = self.integer_term(value);
+        Ok(self.unify(other, value)?)
+    }
+
+    fn functor(&mut self, term: Cell, name: Cell, arity: Cell) -> Result<(), Stop> {
+        let term = self.resolve(term)?;
+        if term.is_var() {
+            let name: Atom = self.resolve_value(name)?.as_atom().ok_or(Obstacle::Mode)?;
+            let arity = self.resolve_value(arity)?.as_int().and_then(|arity| usize::try_from(arity).ok());
+            let arguments = self.fresh_variables(arity.ok_or(Obstacle::Mode)?)?;
+            let built = self.heap.compound(name, &arguments);
+            return Ok(self.unify(term, built)?);
+        }
+        let (own_name, own_arity) = match self.heap.callable(term) {
+            Some((functor, _)) if !is_atomic(term) => (functor.name().into(), functor.arity()),
+            _ => (term, 0),
+        };
+        self.unify(name, own_name)?;
+        Ok(self.unify(arity, Cell::int(own_arity as i64))?)
+    }
+
+    fn argument(&mut self, position: Cell, term: Cell, argument: Cell) -> Result<(), Stop> {
+        let (position, term) = (self.integers(position)?, self.resolve(term)?);
+        if !term.is_compound() || position.bounds.least < 0 {
+            return Err(Obstacle::Mode.into());
+        }
+        let arity = self.heap.arguments(term).len() as i64;
+        for (comparison, limit) in [(Comparison::GreaterOrEqual, 1), (Comparison::LessOrEqual, arity)] {
+            let limit = self.integers(Cell::int(limit))?;
+            self.compare(comparison, &position, &limit);
+        }
+        if self.active.is_empty() {
+            return Ok(());
+        }
+        let selector = self.integer_term(position);
+        let picked = match selector.as_int() {
+            Some(position) => self.heap.arguments(term)[position as usize - 1],
+            None => self.pick(selector, &mut [&[super::mixture::UNUSED], self.heap.arguments(term)].concat()),
+        };
+        Ok(self.unify(argument, picked)?)
+    }
+
+    fn fresh_variables(&mut self, count: usize) -> Result<Vec<Cell>, Obstacle> {
+        if count > LARGEST_WALK {
+            return Err(Obstacle::Size);
+        }
+        Ok((0..count).map(|_| self.heap.variable()).collect())
+    }
+}
+
+#[inline(always)]
+fn kind_of(cell: Cell) -> u8 {
+    match cell.tag() {
+        Tag::Int => INTEGER,
+        Tag::Atom => ATOM,
+        Tag::Struct | Tag::List => COMPOUND,
+        Tag::Boxed if cell.index() & 3 == BoxKind::Float as usize => FLOAT,
+        Tag::Boxed if cell.index() & 3 == BoxKind::BigInt as usize => INTEGER,
+        Tag::Boxed => STRING,
+        _ => VARIABLE,
+    }
+}

@@ -1,0 +1,416 @@
+//! Collecting what a goal bound, and merging it back into one bundle.
+//!
+//! The paths that leave a goal together are a *batch*. It holds the values that they gave to older
+//! variables. What those values share with older terms is referred to. What is newer is about to be
+//! backtracked over, so it is copied: its spine once, its columns by reference.
+
+use std::ops::Range;
+
+use smallvec::SmallVec;
+
+use super::mixture::UNUSED;
+use super::{Bundle, Marks, Mixture, is_mixture};
+use crate::bundle::lanes::{Bounds, Buffer, Generation, Map, Mask, Values, column_cell, column_number};
+use crate::term::{Cell, Tag, Terms};
+
+/// The batches of one goal, in order of arrival.
+#[derive(Clone)]
+pub struct Solutions {
+    /// Cells and columns from here up are a batch's own, and are numbered as if it began here.
+    base: Marks,
+    batches: Vec<Batch>,
+    /// For each solution, the lane that it descends from. Sorted within a batch.
+    parents: Vec<u32>,
+    cells: Vec<Cell>,
+    columns: Vec<(Buffer<i64>, Option<Bounds>)>,
+    bindings: Vec<(usize, Cell)>,
+}
+
+#[derive(Clone)]
+struct Batch {
+    parents: Range<usize>,
+    /// How many of its first solutions have been taken away, though its columns still have them.
+    skipped: usize,
+    cells: Range<usize>,
+    columns: Range<usize>,
+    bindings: Range<usize>,
+}
+
+/// One path of a batch.
+#[derive(Clone, Copy, Default)]
+pub struct Solution {
+    pub parent: u16,
+    position: u16,
+    batch: u32,
+}
+
+/// Remembers a cell for each of some small numbers, and forgets them all in no time.
+#[derive(Default)]
+pub struct Memo {
+    entries: Vec<(u64, Cell)>,
+    round: u64,
+}
+
+impl Clone for Memo {
+    fn clone(&self) -> Memo {
+        Memo::default()
+    }
+}
+
+impl Memo {
+    #[inline]
+    pub fn forget(&mut self) {
+        self.round += 1;
+    }
+
+    #[inline]
+    pub fn get(&self, key: usize) -> Option<Cell> {
+        self.entries.get(key).filter(|(round, _)| *round == self.round).map(|&(_, cell)| cell)
+    }
+
+    #[inline]
+    pub fn set(&mut self, key: usize, cell: Cell) {
+        if key >= self.entries.len() {
+            self.entries.resize(key + 64, (0, Cell::NIL));
+        }
+        self.entries[key] = (self.round, cell);
+    }
+}
+
+impl Solutions {
+    pub fn new(base: Marks) -> Solutions {
+        Solutions {
+            base,
+            batches: Vec::new(),
+            parents: Vec::new(),
+            cells: Vec::new(),
+            columns: Vec::new(),
+            bindings: Vec::new(),
+        }
+    }
+
+    /// Returns them all, and leaves none.
+    pub fn take(&mut self) -> Solutions {
+        std::mem::replace(self, Solutions::new(self.base))
+    }
+
+    pub fn paths(&self) -> usize {
+        self.parents.len()
+    }
+
+    pub fn batches(&self) -> usize {
+        self.batches.len()
+    }
+
+    /// About how many bytes they hold.
+    pub fn memory(&self) -> usize {
+        let columns: usize =
+            self.columns.last().map_or(0, |(values, _)| values.padded().len() * self.columns.len());
+        8 * (self.cells.len() + 2 * self.bindings.len() + columns) + 4 * self.parents.len()
+    }
+
+    /// Adds the bundle's active paths, which descend from the lanes of `ancestor`.
+    pub fn record(&mut self, bundle: &mut Bundle, ancestor: Generation, memo: &mut Memo) {
+        let starts = [self.parents.len(), self.cells.len(), self.columns.len(), self.bindings.len()];
+        bundle.compact();
+        let (generation, width) = (bundle.generation, bundle.width());
+        let generations = &mut bundle.columns.generations;
+        if generations.width(ancestor) == 1 {
+            self.parents.resize(starts[0] + width, 0);
+        } else if generation == ancestor {
+            self.parents.extend(0..width as u32);
+        } else {
+            self.parents.extend_from_slice(&generations.ancestors(generation, ancestor));
+        }
+        memo.forget();
+        self.bindings
+            .extend(bundle.bound_since(self.base).map(|variable| (variable, Cell::variable(variable))));
+        let mut copier = Copier {
+            solutions: self,
+            bundle,
+            memo,
+            cells: starts[1],
+            columns: starts[2],
+            pending: SmallVec::new(),
+        };
+        for at in starts[3]..copier.solutions.bindings.len() {
+            copier.solutions.bindings[at].1 = copier.copy(copier.solutions.bindings[at].1);
+        }
+        while let Some(positions) = copier.pending.pop() {
+            for at in positions {
+                copier.solutions.cells[at] = copier.copy(copier.solutions.cells[at]);
+            }
+        }
+        self.close_batch(starts, 0);
+    }
+
+    /// Adds paths that bound nothing.
+    pub fn record_lanes(&mut self, parents: &Mask) {
+        let starts = [self.parents.len(), self.cells.len(), self.columns.len(), self.bindings.len()];
+        self.parents.extend_from_slice(&parents.to_map());
+        self.close_batch(starts, 0);
+    }
+
+    /// How many descend from lanes before `lane`.
+    pub fn count_before(&self, lane: usize) -> usize {
+        self.batches.iter().map(|batch| self.before(batch, lane)).sum()
+    }
+
+    /// A copy with only those that descend from these lanes.
+    pub fn restricted(&self, lanes: Range<usize>) -> Solutions {
+        let mut kept = Solutions::new(self.base);
+        for batch in &self.batches {
+            let (from, to) = (self.before(batch, lanes.start), self.before(batch, lanes.end));
+            if from < to {
+                let starts = [kept.parents.len(), kept.cells.len(), kept.columns.len(), kept.bindings.len()];
+                kept.parents.extend_from_slice(&self.parents[batch.parents.clone()][from..to]);
+                kept.cells.extend_from_slice(&self.cells[batch.cells.clone()]);
+                kept.columns.extend_from_slice(&self.columns[batch.columns.clone()]);
+                kept.bindings.extend_from_slice(&self.bindings[batch.bindings.clone()]);
+                kept.close_batch(starts, batch.skipped + from);
+            }
+        }
+        kept
+    }
+
+    /// All of them in Prolog's order: by parent, and then by arrival. There are `width` parents.
+    pub fn in_order(&self, width: usize) -> Vec<Solution> {
+        let mut next = vec![0u32; width + 1];
+        for &parent in &self.parents {
+            next[parent as usize + 1] += 1;
+        }
+        let mut total = 0;
+        for start in &mut next {
+            total += *start;
+            *start = total;
+        }
+        let mut ordered = vec![Solution::default(); self.parents.len()];
+        for (batch, number) in self.batches.iter().zip(0..) {
+            for (position, &parent) in (batch.skipped..).zip(&self.parents[batch.parents.clone()]) {
+                let slot = &mut next[parent as usize];
+                ordered[*slot as usize] =
+                    Solution { parent: parent as u16, position: position as u16, batch: number };
+                *slot += 1;
+            }
+        }
+        ordered
+    }
+
+    /// The advance: makes the `chosen` solutions the lanes of the bundle, which must be as it was
+    /// when the goal was called.
+    pub fn merge_into(&self, bundle: &mut Bundle, chosen: &[Solution], memo: &mut Memo) {
+        bundle.descend(Map::collect(chosen.iter().map(|solution| solution.parent.into())));
+        if self.bindings.is_empty() {
+            return;
+        }
+        const ABSENT: i64 = -1;
+        let (mut numbers, mut present) = (vec![ABSENT; self.batches.len()], Vec::new());
+        let selector = Buffer::collect(chosen.iter().map(|solution| {
+            let number = &mut numbers[solution.batch as usize];
+            if *number == ABSENT {
+                *number = Cell::int(present.len() as i64).bits() as i64;
+                present.push(&self.batches[solution.batch as usize]);
+            }
+            *number
+        }));
+        let (generation, count) = (bundle.generation, present.len());
+        let selector = if count == 1 { Values::Same(0) } else { Values::Each(selector) };
+        let selector =
+            bundle.columns.computed(generation, selector, Some(Bounds { least: 0, most: count as i64 - 1 }));
+        let positions = (!self.columns.is_empty())
+            .then(|| Map::collect(chosen.iter().map(|solution| solution.position.into())));
+
+        // A row of options for each variable. Where a batch left it free, it holds the variable.
+        let (mut variables, mut options) = (Vec::new(), Vec::new());
+        memo.forget();
+        for (number, batch) in present.iter().enumerate() {
+            let shift = [bundle.heap.top() - self.base.heap, bundle.columns.top() - self.base.columns];
+            for (values, bounds) in &self.columns[batch.columns.clone()] {
+                positions.as_ref().map(|positions| {
+                    bundle.columns.indexed(generation, values.clone(), positions.clone(), *bounds)
+                });
+            }
+            bundle
+                .heap
+                .extend(self.cells[batch.cells.clone()].iter().map(|&cell| self.relocated(cell, shift)));
+            for &(variable, value) in &self.bindings[batch.bindings.clone()] {
+                let row = memo.get(variable).map_or(variables.len(), Cell::index);
+                if row == variables.len() {
+                    memo.set(variable, Cell::int(row as i64));
+                    variables.push(Cell::variable(variable));
+                    options.resize(options.len() + count, Cell::variable(variable));
+                }
+                options[row * count + number] = self.relocated(value, shift);
+            }
+        }
+        for (variable, options) in variables.into_iter().zip(options.chunks_mut(count)) {
+            if options.contains(&variable) {
+                let fresh = bundle.heap.variable();
+                options.iter_mut().filter(|option| **option == variable).for_each(|option| *option = fresh);
+            }
+            let merged = bundle.pick(selector, options);
+            bundle.bind(variable, merged);
+        }
+    }
+
+    /// The variables that the first batch bound, with their values. See [`Solutions::in_lane`].
+    pub fn bindings(&self) -> &[(usize, Cell)] {
+        &self.bindings
+    }
+
+    /// For a single batch with no older columns: what a cell of it is in one lane. If the result is
+    /// a variable or a compound of the batch's own, its position in [`Solutions::cells`] comes too.
+    #[inline]
+    pub fn in_lane(&self, mut cell: Cell, lane: usize) -> (Cell, Option<usize>) {
+        let value = |cell: Cell| match column_number(cell) {
+            Some(number) => Cell::from_bits(self.columns[number].0[lane] as u64),
+            None => cell,
+        };
+        while is_mixture(cell) {
+            let mixture = Mixture(Mixture::of(cell).0 - self.base.heap);
+            cell = mixture.options(&self.cells)[value(mixture.selector(&self.cells)).index()];
+        }
+        let is_on_heap = cell.is_var() || cell.is_compound();
+        (value(cell), cell.index().checked_sub(self.base.heap).filter(|_| is_on_heap))
+    }
+
+    pub fn cells(&self) -> &[Cell] {
+        &self.cells
+    }
+
+    fn before(&self, batch: &Batch, lane: usize) -> usize {
+        self.parents[batch.parents.clone()].partition_point(|&parent| (parent as usize) < lane)
+    }
+
+    fn close_batch(&mut self, [parents, cells, columns, bindings]: [usize; 4], skipped: usize) {
+        self.batches.push(Batch {
+            parents: parents..self.parents.len(),
+            skipped,
+            cells: cells..self.cells.len(),
+            columns: columns..self.columns.len(),
+            bindings: bindings..self.bindings.len(),
+        });
+    }
+
+    #[inline]
+    fn relocated(&self, cell: Cell, [heap, columns]: [usize; 2]) -> Cell {
+        match cell.tag() {
+            Tag::Ref | Tag::Struct | Tag::List if cell.index() >= self.base.heap => cell.shifted(heap),
+            Tag::Header => match column_number(cell) {
+                Some(number) if number >= self.base.columns => column_cell(number + columns),
+                None if is_mixture(cell) && Mixture::of(cell).0 >= self.base.heap => {
+                    Mixture(Mixture::of(cell).0 + heap).cell()
+                }
+                _ => cell,
+            },
+            _ => cell,
+        }
+    }
+}
+
+/// Copies terms into the newest batch.
+struct Copier<'a> {
+    solutions: &'a mut Solutions,
+    bundle: &'a mut Bundle,
+    memo: &'a mut Memo,
+    /// Where the batch's cells and columns start.
+    cells: usize,
+    columns: usize,
+    /// Cells of the batch that still refer to the bundle's heap.
+    pending: SmallVec<[Range<usize>; 8]>,
+}
+
+impl Copier<'_> {
+    #[inline]
+    fn copy(&mut self, cell: Cell) -> Cell {
+        let (mut cell, base) = (cell, self.solutions.base);
+        // Options that no living lane reaches hold anything, and may even lead round in a circle.
+        for _ in 0..=self.bundle.heap.top() {
+            cell = self.bundle.heap.deref(cell);
+            // A list cell and the variable in its head share an index, so keys also tell the kind.
+            let key = match (cell.tag(), column_number(cell)) {
+                (Tag::Ref, _) => cell.index().checked_sub(base.heap).map(|index| 3 * index),
+                (Tag::Struct | Tag::List, _) => {
+                    cell.index().checked_sub(base.heap).map(|index| 3 * index + 1)
+                }
+                (_, Some(number)) => number.checked_sub(base.columns).map(|number| 3 * number + 2),
+                _ if is_mixture(cell) => Mixture::of(cell).0.checked_sub(base.heap).map(|index| 3 * index),
+                _ => None,
+            };
+            let Some(key) = key else { return cell };
+            if let Some(copy) = self.memo.get(key) {
+                return copy;
+            }
+            let copy = match cell.tag() {
+                Tag::Ref => self.copy_variable(),
+                Tag::Struct | Tag::List => self.copy_compound(cell),
+                _ if !is_mixture(cell) => self.copy_column(cell),
+                _ => match self.copy_mixture(Mixture::of(cell)) {
+                    Ok(copy) => copy,
+                    Err(only_option) => {
+                        cell = only_option;
+                        continue;
+                    }
+                },
+            };
+            self.memo.set(key, copy);
+            return copy;
+        }
+        UNUSED
+    }
+
+    fn next_index(&self) -> usize {
+        self.solutions.base.heap + self.solutions.cells.len() - self.cells
+    }
+
+    fn copy_variable(&mut self) -> Cell {
+        let variable = Cell::variable(self.next_index());
+        self.solutions.cells.push(variable);
+        variable
+    }
+
+    #[inline]
+    fn copy_compound(&mut self, compound: Cell) -> Cell {
+        let copy = Cell::pointer(compound.tag(), self.next_index());
+        let cells = &mut self.solutions.cells;
+        if compound.tag() == Tag::Struct {
+            cells.push(self.bundle.heap[compound.index()]);
+        }
+        let arguments = self.bundle.heap.arguments(compound);
+        self.pending.push(cells.len()..cells.len() + arguments.len());
+        cells.extend(arguments.iter().copied());
+        copy
+    }
+
+    fn copy_column(&mut self, column: Cell) -> Cell {
+        match self.bundle.values(column) {
+            Values::Each(values) if values.len() > 1 => {
+                self.solutions.columns.push((values, self.bundle.columns.bounds(column)));
+                column_cell(self.solutions.base.columns + self.solutions.columns.len() - 1 - self.columns)
+            }
+            same => Some(same.cell_at(0)).filter(|cell| cell.is_atomic()).unwrap_or(UNUSED),
+        }
+    }
+
+    /// Copies the options that these paths pick. If they all pick one, returns that instead.
+    fn copy_mixture(&mut self, mixture: Mixture) -> Result<Cell, Cell> {
+        let selector = mixture.selector(self.bundle.heap.cells());
+        let picks = self.bundle.values(selector);
+        let options = mixture.options(self.bundle.heap.cells());
+        let picks = match &picks {
+            Values::Each(picks) if picks.iter().any(|&pick| pick != picks[0]) => picks,
+            _ => return Err(options.get(picks.cell_at(0).index()).copied().unwrap_or(UNUSED)),
+        };
+        let mut kept: SmallVec<[Cell; 16]> = SmallVec::from_elem(UNUSED, options.len());
+        for &pick in picks.iter() {
+            let number = Cell::from_bits(pick as u64).index().min(options.len() - 1);
+            kept[number] = options[number];
+        }
+        let (selector, copy) = (self.copy(selector), Mixture(self.next_index()));
+        let cells = &mut self.solutions.cells;
+        cells.extend(copy.prefix(selector, kept.len(), false));
+        self.pending.push(cells.len()..cells.len() + kept.len());
+        cells.extend(kept);
+        Ok(copy.cell())
+    }
+}
