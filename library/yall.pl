@@ -17,9 +17,12 @@
     >>(?, :, ?, ?, ?, ?, ?, ?, ?), /(?, 7, ?, ?, ?, ?, ?, ?, ?).
 
 %!  >>(+Parameters, :Body) is nondet.
-%   Calls a copy of Body.
+%   Calls a copy of Body. With units in the place of Parameters, proves Body in the context that they make.
 >>(Parameters, Body) :-
-    yall_call(Parameters, Body, []).
+    (   '$is_context'(Parameters)
+    ->  '$in_context'(user, Parameters, Body)
+    ;   yall_call(Parameters, Body, [])
+    ).
 
 %!  >>(+Parameters, :Body, ?A) is nondet.
 %   Calls a copy of Body with Parameters bound to the arguments. Body gets those left over.

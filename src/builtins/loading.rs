@@ -14,12 +14,9 @@ builtins! {
     "ensure_loaded(+Files)", Unbounded, Det, ensure_loaded, "Loads those of Files that are not loaded yet.";
     "use_module(+Files)", Unbounded, Det, ensure_loaded,
         "Loads a module or `library(Name)` once, and imports its predicates and operators.";
-    "use_module(+File, +Imports)", Unbounded, Det, |machine, [file, _]| ensure_loaded(machine, [file]),
-        "Loads a module or `library(Name)` once, and imports the listed predicates.";
     "load_files(+Files, +Options)", Unbounded, Det, load_files,
         "Like consult/1, or with the option `if(not_loaded)` like ensure_loaded/1.";
     "make", Unbounded, Det, make, "Loads again the files that changed since they were loaded.";
-    "module(+Name, +Exports)", Unbounded, Det, module, "Starts a module file.";
     "initialization(0)", Unbounded, Semidet, |machine, [goal]| load::initialization(machine, goal),
         "Runs the goal once its file is loaded.";
     "initialization(0, +When)", Unbounded, Semidet, initialization,
@@ -65,10 +62,6 @@ fn load_files(machine: &mut Machine, [files, options]: [Cell; 2]) -> Outcome {
 
 fn make(machine: &mut Machine, []: [Cell; 0]) -> Outcome {
     load::make(machine).map(|()| true)
-}
-
-fn module(machine: &mut Machine, [_, exports]: [Cell; 2]) -> Outcome {
-    library::declare_operators(&mut machine.syntax, &machine.heap, exports).map(|()| true)
 }
 
 fn initialization(machine: &mut Machine, [goal, when]: [Cell; 2]) -> Outcome {
@@ -131,12 +124,13 @@ fn source_location(machine: &mut Machine, [file, line]: [Cell; 2]) -> Outcome {
 
 fn load_context(machine: &mut Machine, [key, value]: [Cell; 2]) -> Outcome {
     let key = machine.atom_argument(key)?.text();
+    let module = load::modules::current_module(machine);
     let loader = machine.state::<Loader>();
     let found = loader.position().and_then(|(owner, place)| match &*key {
         "source" => Some(owner),
         "file" => Some(place.file),
         "directory" => loader.folder().map(|folder| Atom::new(&folder.to_string_lossy())),
-        "module" => Some(atom!("user")),
+        "module" => Some(module),
         _ => None,
     });
     Ok(found.is_some_and(|found| machine.unify(value, found.into())))

@@ -13,6 +13,7 @@ mod help;
 mod io;
 mod loading;
 mod messages;
+mod modules;
 mod sorting;
 mod substrings;
 mod terms;
@@ -40,6 +41,7 @@ const TOPICS: &[&[Builtin]] = &[
     io::write::BUILTINS,
     loading::BUILTINS,
     messages::BUILTINS,
+    modules::BUILTINS,
     sorting::BUILTINS,
     substrings::BUILTINS,
     terms::BUILTINS,

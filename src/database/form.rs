@@ -142,7 +142,7 @@ impl Builder<'_> {
             }
             _ => {
                 let (functor, arguments) = self.terms.callable(term).ok_or(BadBody::NotCallable)?;
-                let calls = self.calls;
+                let (functor, calls) = (self.database.simplified(functor), self.calls);
                 self.expanded(functor, arguments, depth).unwrap_or_else(|| {
                     self.calls = calls;
                     self.call(functor, arguments)

@@ -5,6 +5,7 @@
 
 mod builtin;
 mod form;
+mod links;
 mod protected;
 mod store;
 mod translation;
@@ -17,6 +18,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 pub use builtin::{BuiltinId, Declaration, Determinism, Purity};
 pub use form::{BadBody, Branch, Form, Goal, Guard};
+pub use links::Parent;
 pub use protected::is_protected;
 pub use store::{Cursor, End, Generation, Slot, Store};
 
@@ -108,6 +110,7 @@ pub struct Database {
     generation: Generation,
     redefined_at: Generation,
     changes: Changes,
+    links: links::Links,
     /// By the address of a source clause, its translation and the predicate that has it.
     translations: FxHashMap<usize, (PredicateId, Arc<Clause>)>,
     /// Adds the clauses of the library that exports a predicate, unless they are there or there is none.
@@ -120,6 +123,11 @@ impl Database {
     /// The predicate that a goal in `space` calls. If there is none, an undefined one of the program.
     pub fn resolve(&mut self, space: Space, functor: Functor) -> PredicateId {
         let own = self.defined(space, functor).filter(|&id| !self[id].is_source);
+        let is_library_goal =
+            space == Space::System && own.is_none() && self.system_predicate(functor).is_some();
+        if own.is_none() && !is_library_goal && self.is_linked(functor) {
+            return self.resolve_linked(functor);
+        }
         let found = own.or_else(|| self.system_predicate(functor));
         found.unwrap_or_else(|| self.intern(Space::User, functor))
     }
@@ -185,12 +193,7 @@ impl Database {
             return;
         }
         self.predicates[id.0 as usize].definition = definition;
-        // Goals that reached the namesake in the other space may now reach this one.
-        for space in [Space::System, Space::User] {
-            if let Some(namesake) = self.find(space, self[id].functor) {
-                self.note_change(namesake, true);
-            }
-        }
+        self.note_new_meaning(self[id].functor);
     }
 
     /// Adds a clause. An undefined predicate becomes static.

@@ -82,7 +82,11 @@ impl Engine {
         let machine = &mut self.machine;
         machine.interrupt.take();
         let read = syntax::read_one(text, &machine.syntax, &mut machine.heap).map_err(term::Error::from);
-        match read.and_then(|read| Ok((Search::open(machine, read.term)?, read.variables))) {
+        let opened = read.and_then(|read| {
+            let goal = load::modules::resolve_query(machine, read.term)?;
+            Ok((Search::open(machine, goal)?, read.variables))
+        });
+        match opened {
             Ok((search, variables)) => Ok(Answers { machine, variables, search: Some(search) }),
             Err(error) => Err(Error::new(machine, &error)),
         }

@@ -5,6 +5,7 @@
 //! | find the text | `source.rs` |
 //! | read, and skip what `:- if` rules out | `pipeline.rs`, `conditional.rs` |
 //! | rewrite by `term_expansion/2` and grammar rules | `expand.rs` |
+//! | give its names their modules | `modules/` |
 //! | add a clause, and note which file owns it | `program.rs` |
 //! | warn about the program as a whole | `check.rs` |
 //!
@@ -13,6 +14,7 @@
 mod check;
 mod conditional;
 mod expand;
+pub mod modules;
 mod pipeline;
 mod program;
 mod source;
@@ -26,6 +28,8 @@ pub use expand::expand_term;
 pub use pipeline::{failure, prove};
 pub use program::{Declared, Program, declare};
 pub use source::{Source, locate};
+
+use modules::standard::{self, Exports, Selection};
 
 use crate::database::Place;
 use crate::library::{self, Library};
@@ -62,8 +66,11 @@ struct Active {
     owner: Atom,
     /// Of the term at hand.
     place: Place,
-    initializations: Vec<(Record, Place)>,
+    initializations: Initializations,
 }
+
+/// The goals to run once a text is loaded.
+type Initializations = Vec<(Record, Place)>;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum When {
@@ -73,11 +80,27 @@ pub enum When {
 
 /// Loads a file, `library(Name)`, `user`, or a list of these.
 pub fn consult(machine: &mut Machine, specification: Cell, when: When) -> Result<(), Error> {
+    import(machine, specification, when, &Selection::default()).map(drop)
+}
+
+/// Like [`consult`], but imports only a selection from those that are modules. Returns what came in.
+pub fn import(
+    machine: &mut Machine,
+    specification: Cell,
+    when: When,
+    selection: &Selection,
+) -> Result<Exports, Error> {
     let specifications = match machine.heap.list_parts(specification) {
         (elements, Cell::NIL) => elements,
         _ => vec![machine.heap.deref(specification)],
     };
-    batch(machine, |machine| specifications.into_iter().try_for_each(|one| consult_one(machine, one, when)))
+    let mut imported = Exports::default();
+    batch(machine, |machine| {
+        specifications
+            .into_iter()
+            .try_for_each(|one| Ok(imported.extend(consult_one(machine, one, when, selection)?)))
+    })?;
+    Ok(imported)
 }
 
 /// Loads a file. If it was loaded before, this replaces what it defined then.
@@ -88,13 +111,22 @@ pub fn consult_path(machine: &mut Machine, path: &Path) -> Result<(), Error> {
 }
 
 pub fn consult_source(machine: &mut Machine, source: Source) -> Result<(), Error> {
+    batch(machine, |machine| load_and_import(machine, source, &Selection::default()).map(drop))
+}
+
+fn load_and_import(machine: &mut Machine, source: Source, selection: &Selection) -> Result<Exports, Error> {
+    let file = source.name;
+    let initializations = reload(machine, source)?;
+    let imported = standard::import_file(machine, file, selection);
+    pipeline::initialize(machine, initializations).and(imported)
+}
+
+fn reload(machine: &mut Machine, source: Source) -> Result<Initializations, Error> {
     if machine.state::<Loader>().is_reading(source.name) {
-        return Ok(());
+        return Ok(Vec::new());
     }
-    batch(machine, |machine| {
-        program::unload(machine, source.name);
-        pipeline::load(machine, source)
-    })
+    program::unload(machine, source.name);
+    pipeline::load(machine, source)
 }
 
 /// Adds the clauses of a text to the program, replacing nothing.
@@ -103,6 +135,7 @@ pub fn extend(machine: &mut Machine, text: String) -> Result<(), Error> {
     let outer = (std::mem::replace(&mut loader.in_batch, true), loader.style);
     loader.style.allows_scattering = true;
     let result = pipeline::load(machine, Source::text(program::prompt(), text));
+    let result = result.and_then(|goals| pipeline::initialize(machine, goals));
     let loader = machine.state::<Loader>();
     (loader.in_batch, loader.style) = outer;
     result
@@ -112,7 +145,8 @@ pub fn extend(machine: &mut Machine, text: String) -> Result<(), Error> {
 pub fn make(machine: &mut Machine) -> Result<(), Error> {
     batch(machine, |machine| {
         for path in machine.state::<Loader>().program.changed_files() {
-            let message = match consult_path(machine, &path) {
+            let loaded = Source::read(&path).and_then(|source| reload(machine, source));
+            let message = match loaded.and_then(|goals| pipeline::initialize(machine, goals)) {
                 Ok(()) => Message::information(format!("loaded {} again", source::shown(&path))),
                 Err(error) => message::explain(machine, error)?,
             };
@@ -151,20 +185,27 @@ pub fn initialization(machine: &mut Machine, goal: Cell) -> Result<bool, Error> 
     Ok(true)
 }
 
-fn consult_one(machine: &mut Machine, specification: Cell, when: When) -> Result<(), Error> {
+fn consult_one(
+    machine: &mut Machine,
+    specification: Cell,
+    when: When,
+    selection: &Selection,
+) -> Result<Exports, Error> {
     if let Some([path]) = machine.heap.matching(specification, atom!("library")) {
         let library = library::find(&machine.heap, path).ok_or(Fault::Existence("library", path))?;
-        return use_library(machine, library);
+        use_library(machine, library)?;
+        return Ok(standard::import_library(machine, library, selection));
     }
     if specification == atom!("user").into() {
         let source = Source::typed(machine)?;
-        return consult_source(machine, source);
+        return load_and_import(machine, source, selection);
     }
     let path = locate(machine, specification)?;
-    if when == When::NotLoaded && machine.state::<Loader>().program.has_loaded(source::name_of(&path)) {
-        return Ok(());
+    let file = source::name_of(&path);
+    if when == When::NotLoaded && machine.state::<Loader>().program.has_loaded(file) {
+        return standard::import_file(machine, file, selection);
     }
-    consult_source(machine, Source::read(&path)?)
+    load_and_import(machine, Source::read(&path)?, selection)
 }
 
 fn use_library(machine: &mut Machine, library: &Library) -> Result<(), Error> {

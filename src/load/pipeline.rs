@@ -4,21 +4,23 @@ use std::rc::Rc;
 
 use super::conditional::Conditions;
 use super::expand::Expander;
-use super::{Active, Loader, Source, locate, program, source};
+use super::{Active, Initializations, Loader, Source, locate, modules, program, source};
 use crate::database::Place;
 use crate::machine::{Machine, Outcome};
 use crate::message::{self, Message};
 use crate::syntax::{ReadTerm, Reader};
 use crate::term::{Atom, Cell, Error, Fault, Terms, atom};
 
-/// Reads a whole text, then runs its `initialization` goals.
-pub(super) fn load(machine: &mut Machine, source: Source) -> Result<(), Error> {
+/// Reads a whole text.
+pub(super) fn load(machine: &mut Machine, source: Source) -> Result<Initializations, Error> {
     let (owner, style) = (source.name, machine.state::<Loader>().style);
     let result = read_text(machine, source, owner);
-    let loader = machine.state::<Loader>();
-    loader.style = style;
-    let initializations = result?.initializations;
-    if loader.checks_only {
+    machine.state::<Loader>().style = style;
+    Ok(result?.initializations)
+}
+
+pub(super) fn initialize(machine: &mut Machine, initializations: Initializations) -> Result<(), Error> {
+    if machine.state::<Loader>().checks_only {
         return Ok(());
     }
     for (goal, place) in initializations {
@@ -47,7 +49,7 @@ fn read_text(machine: &mut Machine, source: Source, owner: Atom) -> Result<Activ
     let place = Place { file: source.name, line: 1, column: 1 };
     loader.active.push(Active { source: source.clone(), owner, place, initializations: Vec::new() });
     let mut pipeline = Pipeline { machine, source: &source, owner, conditions: Conditions::default() };
-    let result = pipeline.read_terms();
+    let result = if source.name == owner { pipeline.read_file() } else { pipeline.read_terms() };
     let active = machine.state::<Loader>().active.pop().expect("pushed above");
     result.map(|()| active)
 }
@@ -60,6 +62,25 @@ struct Pipeline<'a> {
 }
 
 impl Pipeline<'_> {
+    /// Reads a text that is not included, and so may be a module.
+    fn read_file(&mut self) -> Result<(), Error> {
+        modules::begin_text(self.machine, self.owner);
+        let result = self.read_terms();
+        let (source, owner) = (self.source, self.owner);
+        let ended = modules::end_text(self.machine, |machine, term, place| {
+            let mut pipeline = Pipeline { machine, source, owner, conditions: Conditions::default() };
+            pipeline.move_to(place);
+            if result.is_ok() { pipeline.add_or_run(term, place) } else { Ok(()) }
+        });
+        result.and(ended)
+    }
+
+    fn move_to(&mut self, place: Place) {
+        if let Some(active) = self.machine.state::<Loader>().active.last_mut() {
+            active.place = place;
+        }
+    }
+
     fn read_terms(&mut self) -> Result<(), Error> {
         let mut reader = Reader::new(&self.source.text);
         loop {
@@ -81,9 +102,7 @@ impl Pipeline<'_> {
     /// `top` is where the term starts on the heap.
     fn take(&mut self, read: &ReadTerm, top: usize) -> Result<(), Error> {
         let place = self.source.place(read.position);
-        if let Some(active) = self.machine.state::<Loader>().active.last_mut() {
-            active.place = place;
-        }
+        self.move_to(place);
         let directive = directive(self.machine, read.term);
         if let Some(goal) = directive
             && let Some(result) = self.conditions.follow(self.machine, goal, place)
@@ -99,7 +118,9 @@ impl Pipeline<'_> {
         let expander = Expander::new(self.machine);
         let result = expander.expand(self.machine, read.term).and_then(|terms| {
             terms.into_iter().try_for_each(|term| {
-                let result = self.add_or_run(term, place);
+                let admitted = modules::admit(self.machine, term, top, place);
+                let result =
+                    admitted.and_then(|term| term.map_or(Ok(()), |term| self.add_or_run(term, place)));
                 survive(self.machine, result, place)
             })
         });
@@ -131,7 +152,11 @@ impl Pipeline<'_> {
 
     fn warn_of_singletons(&mut self, read: &ReadTerm, place: Place) {
         let names: Vec<String> = read.singletons().map(|variable| variable.name.to_string()).collect();
-        if names.is_empty() || self.machine.state::<Loader>().style.allows_singletons {
+        // The heads in an interface only name their arguments.
+        if names.is_empty()
+            || modules::parametrised::is_declaration(&self.machine.heap, read.term)
+            || self.machine.state::<Loader>().style.allows_singletons
+        {
             return;
         }
         let plural = if names.len() > 1 { "s" } else { "" };
@@ -158,7 +183,7 @@ pub fn failure(machine: &Machine, goal: Cell) -> Message {
 }
 
 /// Reports an error, so that loading can go on.
-fn survive(machine: &mut Machine, result: Result<(), Error>, place: Place) -> Result<(), Error> {
+pub(super) fn survive(machine: &mut Machine, result: Result<(), Error>, place: Place) -> Result<(), Error> {
     if let Err(error) = result {
         let message = message::explain(machine, error)?;
         report(machine, message, place, None);

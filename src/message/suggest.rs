@@ -32,7 +32,8 @@ pub fn near_predicates(database: &Database, wanted: Functor) -> Option<String> {
 
 /// Whether a goal of the program would find this predicate. Loads no library.
 pub fn is_known(database: &Database, functor: Functor) -> bool {
-    [Space::User, Space::System].iter().any(|&space| database.defined(space, functor).is_some())
+    let (space, functor) = database.meaning(functor);
+    [space, Space::System].iter().any(|&space| database.defined(space, functor).is_some())
         || library::exporting(functor).is_some()
 }
 

@@ -52,7 +52,8 @@ pub fn term_text(machine: &Machine, term: Cell) -> String {
 }
 
 pub fn indicator_text(functor: Functor) -> String {
-    format!("{}/{}", quoted_atom(&functor.name().text()), functor.arity())
+    let module = functor.name().module().map_or_else(String::new, |module| format!("{module}:"));
+    format!("{module}{}/{}", quoted_atom(&functor.name().text()), functor.arity())
 }
 
 fn unknown_procedure(machine: &Machine, formal: Cell) -> Option<Functor> {

@@ -7,7 +7,7 @@ use indexmap::IndexSet;
 use parking_lot::RwLock;
 use rustc_hash::FxBuildHasher;
 
-use super::{Atom, Functor, atom};
+use super::{Atom, Cell, Functor, Tag, atom};
 
 /// Set in an atom whose other bits index `NAMES`.
 const QUALIFIED: u32 = 1 << 31;
@@ -55,6 +55,16 @@ impl Atom {
     #[inline]
     fn parts(self) -> Option<(Atom, Atom)> {
         (self.0 & QUALIFIED != 0).then(|| NAMES.read()[(self.0 & !QUALIFIED) as usize])
+    }
+}
+
+impl Cell {
+    /// Whether this is an atom or a compound's header whose name belongs to a module.
+    #[inline]
+    pub fn has_qualified_name(self) -> bool {
+        let is_functor = self.tag() == Tag::Header && self.as_box_header().is_none();
+        let name = if is_functor { Some(Functor::from_header(self).name()) } else { self.as_atom() };
+        name.is_some_and(|name| name.0 & QUALIFIED != 0)
     }
 }
 

@@ -125,7 +125,7 @@ fn load_files(machine: &mut Machine, files: &[String]) -> Result<bool, Error> {
 
 fn run_goal_text(machine: &mut Machine, text: &str) -> Result<bool, Error> {
     match syntax::read_one(text, &machine.syntax, &mut machine.heap) {
-        Ok(read) => run_goal(machine, read.term),
+        Ok(read) => load::modules::resolve_query(machine, read.term).and_then(|goal| run_goal(machine, goal)),
         Err(error) => {
             message::report(machine, session::syntax_error("goal", text, &error));
             Err(Fault::Halt(RAISED).into())

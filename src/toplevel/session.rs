@@ -74,7 +74,8 @@ impl Session<'_> {
         match self.classify(read.term) {
             Request::Clause => load::extend(self.machine, text.to_owned())?,
             Request::Directive(goal) => {
-                if !load::prove(self.machine, goal)? {
+                let resolved = load::modules::resolve_query(self.machine, goal)?;
+                if !load::prove(self.machine, resolved)? {
                     message::report(self.machine, load::failure(self.machine, goal));
                 }
             }
@@ -98,7 +99,8 @@ impl Session<'_> {
     }
 
     fn answer(&mut self, goal: Cell, read: &ReadTerm, text: &str) -> Result<(), Error> {
-        let traced = tracing::traced(self.machine, goal)?;
+        let resolved = load::modules::resolve_query(self.machine, goal)?;
+        let traced = tracing::traced(self.machine, resolved)?;
         let mut printer = Printer::new(self.machine, self.format, self.terminal.as_mut());
         if let Err(error) = printer.print_all(traced, &read.variables) {
             let mut message = self.explain(error)?;

@@ -209,7 +209,7 @@ fn program_predicates(machine: &Machine, is_wanted: impl Fn(Functor) -> bool) ->
     own.map(|(id, _)| id).collect()
 }
 
-fn list(machine: &mut Machine, predicates: &[PredicateId]) -> Outcome {
+pub(in crate::builtins) fn list(machine: &mut Machine, predicates: &[PredicateId]) -> Outcome {
     for &id in predicates {
         if machine.database[id].definition == Definition::Dynamic {
             let indicator = machine.heap.indicator(machine.database[id].functor);
