@@ -19,6 +19,8 @@ mod types;
 
 mod analysis;
 
+mod compile;
+
 mod bundle;
 
 mod stream;

@@ -122,10 +122,13 @@ impl Analysis {
     /// From now on, entries keep every clause, prune nothing and say nothing of their arguments. Purity and
     /// attributes stay. For when a binding can wake a goal, or a term can stop being what it was. The next
     /// [`Analysis::invalidate`] reports what this makes stale.
-    pub fn drop_claims(&mut self) {
-        if !std::mem::replace(&mut self.claims_dropped, true) {
+    /// Returns whether this is news.
+    pub fn drop_claims(&mut self) -> bool {
+        let is_news = !std::mem::replace(&mut self.claims_dropped, true);
+        if is_news {
             self.withdraw_all();
         }
+        is_news
     }
 
     pub fn set_override(&mut self, goal: GoalName, written: Override) {

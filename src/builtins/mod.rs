@@ -3,18 +3,23 @@
 mod arguments;
 mod arithmetic;
 mod characters;
+mod clauses;
 mod comparison;
 mod concatenation;
 mod control;
 mod conversion;
 mod debugging;
+mod flags;
 mod grammar;
 mod help;
 mod io;
 mod loading;
 mod messages;
 mod modules;
+mod mutation;
+mod predicates;
 mod sorting;
+mod statistics;
 mod substrings;
 mod terms;
 mod text;
@@ -25,10 +30,13 @@ use crate::machine::{Builtin, Machine};
 const TOPICS: &[&[Builtin]] = &[
     arithmetic::BUILTINS,
     characters::BUILTINS,
+    clauses::BUILTINS,
     comparison::BUILTINS,
     concatenation::BUILTINS,
+    control::BUILTINS,
     conversion::BUILTINS,
     debugging::BUILTINS,
+    flags::BUILTINS,
     grammar::BUILTINS,
     help::BUILTINS,
     io::characters::BUILTINS,
@@ -42,17 +50,19 @@ const TOPICS: &[&[Builtin]] = &[
     loading::BUILTINS,
     messages::BUILTINS,
     modules::BUILTINS,
+    mutation::BUILTINS,
+    predicates::BUILTINS,
     sorting::BUILTINS,
+    statistics::BUILTINS,
     substrings::BUILTINS,
     terms::BUILTINS,
     type_tests::BUILTINS,
-    control::BUILTINS,
-    // One line per topic.
 ];
 
 /// Declares every built-in to a new machine.
 pub fn install(machine: &mut Machine) {
     TOPICS.iter().copied().flatten().for_each(|&builtin| machine.install(builtin));
+    machine.state::<statistics::Clocks>();
 }
 
 /// Defines `BUILTINS`, from rows of signature, purity, determinism, function and help.

@@ -1,7 +1,25 @@
 //! The one-path machine: a register machine that runs all of Prolog.
+//!
+//! [`execute`] is the inner loop. It sees only code, heap, stacks and registers, and stops at any
+//! instruction that needs more. [`run`] is the outer loop, which calls built-ins, compiles, collects
+//! garbage and unwinds. A built-in may open a [`Query`], which runs an outer loop of its own.
 
+mod arithmetic;
+mod bags;
 mod bundles;
+mod choices;
+mod clauses;
+mod collector;
+mod exceptions;
+mod execute;
+mod flags;
 mod interrupt;
+mod limits;
+mod mutable;
+mod query;
+mod run;
+mod stacks;
+mod unify;
 
 use std::any::{Any, TypeId};
 use std::sync::Arc;
@@ -9,13 +27,20 @@ use std::sync::atomic::AtomicU64;
 
 use rustc_hash::FxHashMap;
 
+pub use choices::Attempt;
+pub use flags::{Flags, Order, Unknown};
 pub use interrupt::Interrupt;
+pub use limits::Counters;
+pub use query::Query;
 
+use self::stacks::{Registers, Stacks};
+use crate::analysis::Analysis;
 use crate::arithmetic::Evaluator;
+use crate::compile::{Compiler, Options, Program, Skeleton};
 use crate::database::{Database, Declaration};
 use crate::stream::Streams;
 use crate::syntax::Syntax;
-use crate::term::{Cell, Error, Heap, Terms};
+use crate::term::{Cell, Error, Functor, Heap, Terms};
 
 /// Whether a goal succeeded.
 pub type Outcome = Result<bool, Error>;
@@ -26,20 +51,13 @@ pub struct Builtin {
     pub function: fn(&mut Machine, &[Cell]) -> Outcome,
 }
 
-/// Whether one try of a nondeterministic built-in succeeded, and whether another may follow.
-pub enum Attempt {
-    More(bool),
-    Last(bool),
-}
-
-/// A goal that Rust code is running. Queries nest, and must be closed innermost first.
-#[must_use]
-pub struct Query {}
-
 #[derive(Default)]
 pub struct Machine {
     pub heap: Heap,
     pub database: Database,
+    pub analysis: Analysis,
+    pub flags: Flags,
+    pub counters: Counters,
     pub interrupt: Interrupt,
     pub syntax: Syntax,
     pub streams: Streams,
@@ -49,6 +67,19 @@ pub struct Machine {
     /// The calls made so far, once for each path. Brought up to date at each poll, for other threads.
     pub progress: Arc<AtomicU64>,
     bundle_start: Option<usize>,
+    program: Program,
+    stacks: Stacks,
+    registers: Registers,
+    /// What the choice points that [`Machine::push_special`] made are for, oldest first.
+    specials: Vec<choices::Special>,
+    nesting: query::Nesting,
+    bags: Vec<bags::Bag>,
+    mutable: mutable::Mutable,
+    limits: limits::Limits,
+    pins: clauses::Pins,
+    skeleton: Skeleton,
+    /// The predicate that raised the error being thrown.
+    culprit: Option<Functor>,
     builtins: Vec<Builtin>,
     states: FxHashMap<TypeId, Box<dyn Any>>,
 }
@@ -77,93 +108,56 @@ impl Machine {
     }
 
     /// On failure some bindings may remain, until the machine backtracks.
-    pub fn unify(&mut self, _left: Cell, _right: Cell) -> bool {
-        todo!()
+    #[inline]
+    pub fn unify(&mut self, left: Cell, right: Cell) -> bool {
+        self.stacks.unify(&mut self.heap, left, right)
     }
 
     /// Binds a dereferenced, unbound variable.
-    pub fn bind(&mut self, _variable: Cell, _value: Cell) {
-        todo!()
-    }
-
-    /// Overwrites a heap cell until the machine backtracks.
-    pub fn assign(&mut self, _index: usize, _value: Cell) {
-        todo!()
+    #[inline]
+    pub fn bind(&mut self, variable: Cell, value: Cell) {
+        self.stacks.bind(&mut self.heap, variable, value);
     }
 
     /// Runs `action`, then undoes its bindings. What it built stays on the heap.
-    pub fn tentatively<T>(&mut self, _action: impl FnOnce(&mut Machine) -> T) -> T {
-        todo!()
+    pub fn tentatively<T>(&mut self, action: impl FnOnce(&mut Machine) -> T) -> T {
+        let (level, boundary, trail) =
+            (self.stacks.choices.len(), self.stacks.boundary, self.stacks.trail.len());
+        self.stacks.push_choice(&self.heap, crate::compile::BACKTRACK, &[]);
+        let result = action(self);
+        self.stacks.undo(&mut self.heap, trail);
+        self.stacks.choices.truncate(level);
+        self.stacks.boundary = boundary.max(self.heap.frozen);
+        result
     }
 
-    /// Raises a resource error unless so many more cells fit under the stack limit.
-    pub fn reserve(&mut self, _cells: usize) -> Result<(), Error> {
-        todo!()
+    /// Drops the compiled code that the analysis no longer vouches for.
+    pub fn refresh(&mut self) {
+        self.compiler().refresh();
     }
 
-    /// Raises a pending interrupt or time-out. For built-ins that can run long.
-    pub fn poll(&mut self) -> Result<(), Error> {
-        todo!()
+    /// From now on, compiles nothing that relies on what the analysis says of arguments.
+    pub fn drop_claims(&mut self) {
+        if self.analysis.drop_claims() {
+            self.refresh();
+        }
     }
 
-    /// Ends a `Nondet` built-in: `attempt` runs now and on each backtrack, until it says `Last`.
-    ///
-    /// The collector moves cells, so `attempt` must hold none: it gets `arguments` afresh each time.
-    pub fn retry<const N: usize>(
-        &mut self,
-        _arguments: [Cell; N],
-        _attempt: impl FnMut(&mut Machine, [Cell; N]) -> Result<Attempt, Error> + 'static,
-    ) -> Outcome {
-        todo!()
+    /// From now on, binding an attributed variable calls `'$wake'/0` before the next goal.
+    pub fn set_coroutining(&mut self) {
+        if !self.program.options().coroutining {
+            self.drop_claims();
+            self.compiler().set_options(Options { coroutining: true });
+        }
     }
 
-    /// Like [`Machine::retry`], with one attempt per item and no choice point left at the last.
-    pub fn alternatives<const N: usize, I: IntoIterator<IntoIter: 'static, Item: 'static>>(
-        &mut self,
-        arguments: [Cell; N],
-        items: I,
-        mut attempt: impl FnMut(&mut Machine, [Cell; N], I::Item) -> Outcome + 'static,
-    ) -> Outcome {
-        let mut items = items.into_iter().peekable();
-        self.retry(arguments, move |machine, arguments| {
-            let Some(item) = items.next() else { return Ok(Attempt::Last(false)) };
-            let solved = attempt(machine, arguments, item)?;
-            Ok(if items.peek().is_some() { Attempt::More(solved) } else { Attempt::Last(solved) })
-        })
+    /// The attributed variables bound since the last call, oldest first. Each one's value is at its
+    /// index, and its attributes are in the next cell.
+    pub fn take_woken(&mut self) -> Vec<Cell> {
+        std::mem::take(&mut self.stacks.woken)
     }
 
-    /// Ends a `Nondet` built-in by running `goal` in its place, as `call/1` would.
-    pub fn continue_with(&mut self, _goal: Cell) -> Outcome {
-        todo!()
-    }
-
-    /// Prepares to run `goal`. Cells that exist now stay valid until the query is closed.
-    pub fn open_query(&mut self, _goal: Cell) -> Result<Query, Error> {
-        todo!()
-    }
-
-    /// An uncaught exception comes back as `Fault::Ball`, with the query's bindings undone.
-    pub fn next_solution(&mut self, _query: &mut Query) -> Outcome {
-        todo!()
-    }
-
-    /// Whether the last solution left a choice point.
-    pub fn has_alternatives(&self, _query: &Query) -> bool {
-        todo!()
-    }
-
-    /// Cuts the query's alternatives and keeps its bindings. The error is a cleanup handler's.
-    pub fn close_query(&mut self, _query: Query) -> Result<(), Error> {
-        todo!()
-    }
-
-    /// Closes the query, undoes its bindings and frees what it built.
-    pub fn discard_query(&mut self, _query: Query) -> Result<(), Error> {
-        todo!()
-    }
-
-    /// `once(goal)`.
-    pub fn solve_once(&mut self, _goal: Cell) -> Outcome {
-        todo!()
+    fn compiler(&mut self) -> Compiler<'_> {
+        Compiler { program: &mut self.program, database: &mut self.database, analysis: &mut self.analysis }
     }
 }

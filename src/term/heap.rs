@@ -10,6 +10,8 @@ use super::{Atom, BoxKind, Cell, Functor, Tag, Terms};
 #[derive(Clone, Default)]
 pub struct Heap {
     pub(super) cells: Vec<Cell>,
+    /// The cells below this survive truncation, since some hold terms that outlive backtracking.
+    pub frozen: usize,
 }
 
 impl Heap {
@@ -21,7 +23,7 @@ impl Heap {
 
     #[inline]
     pub fn truncate(&mut self, top: usize) {
-        self.cells.truncate(top);
+        self.cells.truncate(top.max(self.frozen));
     }
 
     #[inline]
@@ -32,6 +34,11 @@ impl Heap {
     #[inline]
     pub fn extend(&mut self, cells: impl IntoIterator<Item = Cell>) {
         self.cells.extend(cells);
+    }
+
+    /// Gives back the memory beyond what `cells` cells need.
+    pub fn shrink_to(&mut self, cells: usize) {
+        self.cells.shrink_to(cells);
     }
 
     #[inline]

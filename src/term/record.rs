@@ -11,7 +11,7 @@ pub struct Record(Box<[Cell]>);
 impl Record {
     /// Copies `term` out of `source`. Attributed variables become plain ones.
     pub fn new(source: &(impl Terms + ?Sized), term: Cell) -> Record {
-        let mut heap = Heap { cells: Vec::with_capacity(8) };
+        let mut heap = Heap { cells: Vec::with_capacity(8), frozen: 0 };
         heap.copy_from(source, term);
         Record(heap.cells.into_boxed_slice())
     }

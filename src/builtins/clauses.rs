@@ -1,0 +1,153 @@
+//! Adding, removing and inspecting clauses.
+
+use std::sync::Arc;
+
+use super::arguments::expected;
+use super::builtins;
+use crate::compile::{MAX_PREDICATE_ARITY, is_control};
+use crate::database::{BadBody, Clause, Definition, End, Form, PredicateId, Space, is_protected};
+use crate::library::indicators;
+use crate::machine::{Machine, Outcome};
+use crate::term::{Atom, Cell, Error, Fault, Functor, Heap, Record, Terms};
+
+builtins! {
+    "assertz(+Clause)", Impure, Det, |machine, [clause]| add(machine, clause, End::Back),
+        "Adds Clause after the others of its predicate.";
+    "assert(+Clause)", Impure, Det, |machine, [clause]| add(machine, clause, End::Back),
+        "The same as assertz/1.";
+    "asserta(+Clause)", Impure, Det, |machine, [clause]| add(machine, clause, End::Front),
+        "Adds Clause before the others of its predicate.";
+    "retract(+Clause)", Impure, Nondet, retract, "Removes a clause that unifies, and on backtracking the next.";
+    "retractall(+Head)", Impure, Det, retract_all,
+        "Removes the clauses whose head unifies. An unknown predicate becomes dynamic.";
+    "abolish(+Indicator)", Unbounded, Det, abolish, "Removes the predicate Name/Arity altogether.";
+    "clause(+Head, ?Body)", Impure, Nondet, clause, "`Head :- Body` is a clause. A fact's body is `true`.";
+}
+
+fn add(machine: &mut Machine, term: Cell, end: End) -> Outcome {
+    let (head, body, functor) = split(machine, term)?;
+    let mut clause = Clause { term: Record::new(&machine.heap, term), place: None };
+    if !clause.is_fact() {
+        Form::new(&clause, Space::User, &machine.database).map_err(|reason| match reason {
+            BadBody::NotCallable => Fault::Type("callable", body),
+            BadBody::TooDeep => Fault::Representation("max_body_nesting"),
+        })?;
+        if let Some(body) = with_variables_called(&mut machine.heap, body) {
+            let term = machine.heap.compound(Atom::NECK, &[head, body]);
+            clause.term = Record::new(&machine.heap, term);
+        }
+    }
+    let predicate = make_dynamic(machine, functor)?;
+    machine.database.add_clause(predicate, Arc::new(clause), end);
+    Ok(true)
+}
+
+fn retract(machine: &mut Machine, [term]: [Cell; 1]) -> Outcome {
+    let (head, body, functor) = split(machine, term)?;
+    match modifiable(machine, functor)? {
+        Some(predicate) => machine.continue_retracting(predicate, head, body),
+        None => Ok(false),
+    }
+}
+
+fn retract_all(machine: &mut Machine, [head]: [Cell; 1]) -> Outcome {
+    let predicate = make_dynamic(machine, functor_of(machine, head)?)?;
+    machine.retract_all(predicate, head);
+    Ok(true)
+}
+
+fn abolish(machine: &mut Machine, [indicator]: [Cell; 1]) -> Outcome {
+    if machine.heap.matching::<2>(indicator, Atom::SLASH).is_none() {
+        return Err(expected("predicate_indicator", indicator));
+    }
+    for functor in indicators(&machine.heap, indicator)? {
+        let own = machine.database.defined(Space::User, functor);
+        let is_static = own.is_some_and(|own| machine.database[own].definition == Definition::Static);
+        if is_protected(functor) || is_static && machine.is_iso() {
+            return Err(refusal(machine, "modify", "static_procedure", functor));
+        }
+        if let Some(predicate) = own {
+            machine.database.erase_where(predicate, |_| true);
+            machine.database.define(predicate, Definition::Undefined);
+            machine.tidy_store(predicate);
+        }
+    }
+    Ok(true)
+}
+
+fn clause(machine: &mut Machine, [head, body]: [Cell; 2]) -> Outcome {
+    let functor = functor_of(machine, head)?;
+    if !body.is_var() && !body.is_callable() {
+        return Err(Fault::Type("callable", body).into());
+    }
+    let own = machine.database.defined(Space::User, functor);
+    let predicate = own.or_else(|| machine.database.system_predicate(functor));
+    let is_private = match predicate.map(|predicate| machine.database[predicate].definition) {
+        Some(Definition::Builtin(_)) => true,
+        Some(Definition::Static) if machine.is_iso() => true,
+        _ => is_protected(functor),
+    };
+    match predicate {
+        _ if is_private => Err(refusal(machine, "access", "private_procedure", functor)),
+        Some(predicate) => machine.continue_with_clauses(predicate, head, body),
+        None => Ok(false),
+    }
+}
+
+/// The head, the body and the predicate of a clause.
+fn split(machine: &Machine, clause: Cell) -> Result<(Cell, Cell, Functor), Error> {
+    let [head, body] = machine.heap.matching(clause, Atom::NECK).unwrap_or([clause, Atom::TRUE.into()]);
+    Ok((head, body, functor_of(machine, head)?))
+}
+
+fn functor_of(machine: &Machine, head: Cell) -> Result<Functor, Error> {
+    match machine.heap.callable(head) {
+        Some((functor, _)) if functor.arity() <= MAX_PREDICATE_ARITY => Ok(functor),
+        Some(_) => Err(Fault::Representation("max_procedure_arity").into()),
+        None => Err(expected("callable", head)),
+    }
+}
+
+fn make_dynamic(machine: &mut Machine, functor: Functor) -> Result<PredicateId, Error> {
+    Ok(modifiable(machine, functor)?.unwrap_or_else(|| {
+        let predicate = machine.database.intern(Space::User, functor);
+        machine.database.define(predicate, Definition::Dynamic);
+        predicate
+    }))
+}
+
+/// The dynamic predicate of this name, if there is one. A program may start its own in place of a library's.
+fn modifiable(machine: &mut Machine, functor: Functor) -> Result<Option<PredicateId>, Error> {
+    let database = &machine.database;
+    let is_dynamic = |predicate: &PredicateId| database[*predicate].definition == Definition::Dynamic;
+    match database.defined(Space::User, functor) {
+        Some(own) if is_dynamic(&own) => Ok(Some(own)),
+        // A predicate that was only declared discontiguous or multifile.
+        Some(own) if database.clauses(own).next().is_none() => Ok(None),
+        None if !is_protected(functor) => Ok(database.defined(Space::System, functor).filter(is_dynamic)),
+        _ => Err(refusal(machine, "modify", "static_procedure", functor)),
+    }
+}
+
+fn refusal(machine: &mut Machine, action: &'static str, kind: &'static str, functor: Functor) -> Error {
+    Fault::Permission(action, kind, machine.heap.indicator(functor)).into()
+}
+
+/// The body with `call(V)` for each variable `V` that is a goal, if there is any. It must not be cyclic.
+fn with_variables_called(heap: &mut Heap, body: Cell) -> Option<Cell> {
+    let root = heap.top();
+    heap.push(body);
+    let (mut holes, mut is_changed) = (vec![root], false);
+    while let Some(hole) = holes.pop() {
+        let goal = heap.deref(heap[hole]);
+        if goal.is_var() {
+            (heap[hole], is_changed) = (heap.compound(Atom::CALL, &[goal]), true);
+        } else if let Some((functor, &[left, right])) = heap.callable(goal)
+            && is_control(functor)
+        {
+            heap[hole] = heap.compound(functor.name(), &[left, right]);
+            holes.extend([heap.top() - 2, heap.top() - 1]);
+        }
+    }
+    is_changed.then(|| heap[root])
+}

@@ -1,0 +1,92 @@
+//! Global variables, and changing terms in place.
+
+use super::arguments::expected;
+use super::builtins;
+use crate::machine::{Machine, Outcome};
+use crate::term::{Cell, Error, Fault, Tag, Terms};
+
+builtins! {
+    "b_setval(+Name, @Value)", Impure, Det, |machine, arguments| set_global(machine, arguments, Lasting::No),
+        "Sets a global variable until backtracking.";
+    "nb_setval(+Name, @Value)", Impure, Det, |machine, arguments| set_global(machine, arguments, Lasting::Copy),
+        "Sets a global variable to a copy of Value, for good.";
+    "nb_linkval(+Name, @Value)", Impure, Det, |machine, arguments| set_global(machine, arguments, Lasting::Link),
+        "Like nb_setval/2 without the copy, so backtracking can undo bindings in Value.";
+    "b_getval(+Name, ?Value)", Impure, Semidet, get_global, "The value of a global variable.";
+    "nb_getval(+Name, ?Value)", Impure, Semidet, get_global, "The value of a global variable.";
+    "nb_current(?Name:atom, ?Value)", Impure, Nondet, current_global, "Name is a global variable that has Value.";
+    "nb_delete(+Name)", Impure, Det, delete_global, "Removes a global variable.";
+    "setarg(+Position, +Term, ?Value)", Unbounded, Semidet,
+        |machine, arguments| set_argument(machine, arguments, Lasting::No),
+        "Replaces an argument of Term until backtracking.";
+    "nb_setarg(+Position, +Term, ?Value)", Unbounded, Semidet,
+        |machine, arguments| set_argument(machine, arguments, Lasting::Copy),
+        "Replaces an argument of Term by a copy of Value, for good.";
+    "nb_linkarg(+Position, +Term, ?Value)", Unbounded, Semidet,
+        |machine, arguments| set_argument(machine, arguments, Lasting::Link),
+        "Like nb_setarg/3 without the copy, so backtracking can undo bindings in Value.";
+}
+
+/// Whether an assignment outlives backtracking, and how.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Lasting {
+    No,
+    Copy,
+    Link,
+}
+
+fn set_global(machine: &mut Machine, [name, value]: [Cell; 2], lasting: Lasting) -> Outcome {
+    let index = machine.global_cell(machine.atom_argument(name)?);
+    assign(machine, index, value, lasting)
+}
+
+fn get_global(machine: &mut Machine, [name, value]: [Cell; 2]) -> Outcome {
+    let found = machine.global(machine.atom_argument(name)?).ok_or(Fault::Existence("variable", name))?;
+    Ok(machine.unify(value, found))
+}
+
+fn current_global(machine: &mut Machine, [name, value]: [Cell; 2]) -> Outcome {
+    let names = name.as_atom().map_or_else(|| machine.global_names(), |name| vec![name]);
+    machine.alternatives([name, value], names, |machine, [name, value], own| {
+        Ok(machine
+            .global(own)
+            .is_some_and(|found| machine.unify(name, own.into()) && machine.unify(value, found)))
+    })
+}
+
+fn delete_global(machine: &mut Machine, [name]: [Cell; 1]) -> Outcome {
+    machine.delete_global(machine.atom_argument(name)?);
+    Ok(true)
+}
+
+fn set_argument(machine: &mut Machine, [position, term, value]: [Cell; 3], lasting: Lasting) -> Outcome {
+    let Some(index) = argument_index(machine, position, term)? else { return Ok(false) };
+    // The analysis takes it that lists stay lists and that ground terms stay ground.
+    if term.tag() == Tag::List || !is_plainly_ground(machine, value) {
+        machine.drop_claims();
+    }
+    assign(machine, index, value, lasting)
+}
+
+/// Large values are not walked, or a loop that grows one would be quadratic.
+fn is_plainly_ground(machine: &Machine, value: Cell) -> bool {
+    value.is_atomic()
+        || value.is_compound() && machine.heap.arguments(value).iter().all(|cell| cell.is_atomic())
+}
+
+fn argument_index(machine: &Machine, position: Cell, term: Cell) -> Result<Option<usize>, Error> {
+    let position = machine.count_argument(position)?;
+    if !term.is_compound() {
+        return Err(expected("compound", term));
+    }
+    let first = term.index() + usize::from(term.tag() == Tag::Struct);
+    Ok((1..=machine.heap.arguments(term).len()).contains(&position).then(|| first + position - 1))
+}
+
+fn assign(machine: &mut Machine, index: usize, value: Cell, lasting: Lasting) -> Outcome {
+    match lasting {
+        Lasting::No => machine.assign(index, value),
+        _ => machine.assign_lastingly(index, value, lasting == Lasting::Copy),
+    }
+    Ok(true)
+}

@@ -1,0 +1,93 @@
+//! Finding the runs of goals that bundles can take over.
+
+use std::sync::Arc;
+
+use super::Lowering;
+use crate::analysis::CallInfo;
+use crate::compile::Compiler;
+use crate::database::{Definition, Form, Goal, Guard, Purity};
+
+/// What matters about a goal that can be part of a site.
+#[derive(Clone, Copy, Default)]
+struct Role {
+    searches: bool,
+    calls_unknown: bool,
+}
+
+impl Lowering<'_, '_> {
+    /// How many of the first goals belong together, and whether they are a site.
+    pub(super) fn next_run(&mut self, goals: &[Goal], is_last: bool) -> (usize, bool) {
+        let roles: Vec<Role> = goals.iter().map_while(|goal| self.role(goal, false)).collect();
+        // The unknown goal may loop back to this clause, and so must stay a last call.
+        let may_loop =
+            is_last && roles.len() == goals.len() && roles.last().is_some_and(|role| role.calls_unknown);
+        (roles.len().max(1), !may_loop && roles.iter().any(|role| role.searches))
+    }
+
+    fn role(&mut self, goal: &Goal, cut_is_local: bool) -> Option<Role> {
+        match goal {
+            Goal::Fail => Some(Role::default()),
+            Goal::Cut => cut_is_local.then(Role::default),
+            Goal::Findall { .. } => None,
+            Goal::Call { number, .. } => {
+                let Some(call) = self.source.calls[*number] else { return Some(Role::default()) };
+                let database = &mut *self.compiler.database;
+                let entry = self.compiler.analysis.entry(database, call.entry);
+                let predicate = &database[entry.predicate];
+                let is_table =
+                    predicate.definition == Definition::Dynamic && database[predicate.store].has_only_facts();
+                let role = Role { searches: entry.searches, calls_unknown: entry.calls_unknown };
+                (entry.purity == Purity::Pure || is_table).then_some(role)
+            }
+            Goal::Branches(branches) => {
+                let mut role = Role::default();
+                for (done, branch) in (1..).zip(branches) {
+                    match &branch.guard {
+                        Guard::None => role.searches |= done < branches.len(),
+                        Guard::If(test) | Guard::SoftIf(test) => self.add_roles(test, true, &mut role)?,
+                    }
+                    self.add_roles(&branch.body, cut_is_local, &mut role)?;
+                }
+                Some(role)
+            }
+        }
+    }
+
+    fn add_roles(&mut self, goals: &[Goal], cut_is_local: bool, total: &mut Role) -> Option<()> {
+        for goal in goals {
+            let role = self.role(goal, cut_is_local)?;
+            total.searches |= role.searches;
+            total.calls_unknown |= role.calls_unknown;
+        }
+        Some(())
+    }
+}
+
+impl Compiler<'_> {
+    /// For a form that has not been analysed, the generic entry point of each call.
+    pub(in crate::compile) fn generic_calls(&mut self, form: &Form) -> Arc<[Option<CallInfo>]> {
+        let mut calls = vec![None; form.calls];
+        let mut pending: Vec<&Goal> = form.body.iter().collect();
+        while let Some(goal) = pending.pop() {
+            match goal {
+                Goal::Call { number, functor, .. } => {
+                    let predicate = self.database.resolve(form.space, *functor);
+                    let entry = self.analysis.generic_entry(self.database, predicate);
+                    let attribute = self.analysis.entry(self.database, entry).attribute;
+                    calls[*number] = Some(CallInfo { entry, attribute, overridden: false });
+                }
+                Goal::Branches(branches) => {
+                    for branch in branches {
+                        if let Guard::If(test) | Guard::SoftIf(test) = &branch.guard {
+                            pending.extend(test);
+                        }
+                        pending.extend(&branch.body);
+                    }
+                }
+                Goal::Findall { body, .. } => pending.extend(body),
+                Goal::Cut | Goal::Fail => {}
+            }
+        }
+        calls.into()
+    }
+}

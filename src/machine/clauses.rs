@@ -1,0 +1,186 @@
+//! Running predicates straight from the database: dynamic ones and large tables of facts.
+
+use std::rc::Rc;
+
+use smallvec::SmallVec;
+
+use super::choices::{Kind, Special};
+use super::{Machine, Outcome, Unknown};
+use crate::database::{Cursor, Definition, PredicateId, Slot, StoreId};
+use crate::term::{Atom, Cell, Error, Fault, Record, Terms, atom};
+
+/// Compacting a store is not worth it for fewer erased clauses.
+const FEWEST_COMPACTED: usize = 32;
+
+/// The clauses that a goal has yet to try.
+pub struct Candidates {
+    predicate: PredicateId,
+    next: Slot,
+    cursor: Cursor,
+    purpose: Purpose,
+    _pin: Rc<()>,
+}
+
+/// What to do with a clause that matches. All but a call have the body as one more argument.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Purpose {
+    Call,
+    Inspect,
+    Retract,
+}
+
+/// By store, a count of the cursors into it.
+#[derive(Default)]
+pub struct Pins(Vec<Rc<()>>);
+
+impl Machine {
+    /// Ends a built-in with `clause(head, body)`, for a head of `predicate`.
+    pub fn continue_with_clauses(&mut self, predicate: PredicateId, head: Cell, body: Cell) -> Outcome {
+        self.load_clause_arguments(head, body)?;
+        self.first_clause(predicate, Purpose::Inspect)
+    }
+
+    /// Ends a built-in with `retract((head :- body))`, for a head of `predicate`.
+    pub fn continue_retracting(&mut self, predicate: PredicateId, head: Cell, body: Cell) -> Outcome {
+        self.load_clause_arguments(head, body)?;
+        self.first_clause(predicate, Purpose::Retract)
+    }
+
+    /// Erases the clauses whose head unifies with `head`.
+    pub fn retract_all(&mut self, predicate: PredicateId, head: Cell) {
+        let (store, now) = (self.database[predicate].store, self.database.generation());
+        let arguments: SmallVec<[Cell; 8]> = self.heap.arguments(head).into();
+        let mut cursor = self.database[store].search(&self.heap, &arguments, now);
+        while let Some(slot) = self.database[store].next(&mut cursor, &self.heap, &arguments) {
+            let (top, clause) = (self.heap.top(), self.database[store].clause(slot));
+            let own = clause.parts().0.shifted(self.heap.append(clause.term.cells()));
+            if self.stacks.can_unify(&mut self.heap, head, own) {
+                self.database.erase_clause(predicate, slot);
+            }
+            self.heap.truncate(top);
+        }
+        self.tidy_store(predicate);
+    }
+
+    /// Frees a predicate's erased clauses, if they are many and no goal is running over them.
+    pub fn tidy_store(&mut self, predicate: PredicateId) {
+        let id = self.database[predicate].store;
+        let store = &mut self.database[id];
+        if store.erased() >= FEWEST_COMPACTED + store.len() && Rc::strong_count(self.pins.of(id)) == 1 {
+            store.compact();
+        }
+    }
+
+    pub(super) fn interpret(&mut self, predicate: PredicateId) -> Outcome {
+        if self.database[predicate].definition == Definition::Undefined {
+            return self.call_unknown(predicate);
+        }
+        self.first_clause(predicate, Purpose::Call)
+    }
+
+    pub(super) fn resume_clauses(&mut self) -> Outcome {
+        let Some(Special { level, kind: Kind::Clauses(candidates) }) = self.specials.last_mut() else {
+            return Ok(false);
+        };
+        let level = *level;
+        let Candidates { predicate, next: slot, purpose, .. } = *candidates;
+        let arguments = &self.registers.0[..self.database[predicate].functor.arity()];
+        let store = &self.database[self.database[predicate].store];
+        match store.next(&mut candidates.cursor, &self.heap, arguments) {
+            Some(next) => candidates.next = next,
+            None => drop(self.pop_special()),
+        }
+        self.try_clause(predicate, slot, purpose, level)
+    }
+
+    fn load_clause_arguments(&mut self, head: Cell, body: Cell) -> Result<(), Error> {
+        let arguments = self.heap.arguments(head);
+        let registers = self.registers.0.get_mut(..=arguments.len());
+        let (last, others) = registers
+            .and_then(<[Cell]>::split_last_mut)
+            .ok_or(Fault::Representation("max_procedure_arity"))?;
+        others.copy_from_slice(arguments);
+        *last = body;
+        Ok(())
+    }
+
+    /// Tries the first clause that may match the registers, leaving a choice point only if another may.
+    fn first_clause(&mut self, predicate: PredicateId, purpose: Purpose) -> Outcome {
+        let (id, now) = (self.database[predicate].store, self.database.generation());
+        let arity = self.database[predicate].functor.arity();
+        let (store, arguments) = (&mut self.database[id], &self.registers.0[..arity]);
+        let mut cursor = store.search(&self.heap, arguments, now);
+        let Some(slot) = store.next(&mut cursor, &self.heap, arguments) else { return Ok(false) };
+        let level = self.stacks.choices.len();
+        if let Some(next) = store.next(&mut cursor, &self.heap, arguments) {
+            let saved: SmallVec<[Cell; 8]> =
+                SmallVec::from_slice(&self.registers.0[..arity + usize::from(purpose != Purpose::Call)]);
+            let _pin = self.pins.of(id).clone();
+            self.push_special(Kind::Clauses(Candidates { predicate, next, cursor, purpose, _pin }), &saved);
+        }
+        self.try_clause(predicate, slot, purpose, level)
+    }
+
+    fn try_clause(&mut self, predicate: PredicateId, slot: Slot, purpose: Purpose, level: usize) -> Outcome {
+        let (id, level) = (self.database[predicate].store, Cell::int(level as i64));
+        let arity = self.database[predicate].functor.arity();
+        if purpose == Purpose::Call && !self.database[id].has_only_facts() {
+            let (clause, space) = (self.database[id].clause(slot).clone(), self.database[predicate].space);
+            if !clause.is_fact()
+                && let Some(address) = self.compiler().rule(&clause, space)?
+            {
+                self.registers.0[arity] = level;
+                self.stacks.next = address;
+                return Ok(true);
+            }
+        }
+        let Some(body) = self.match_head(id, slot) else { return Ok(false) };
+        if purpose == Purpose::Call {
+            return if body == Atom::TRUE.into() { Ok(true) } else { self.continue_with_body(body, level) };
+        }
+        let matches = self.unify(self.registers.0[arity], body);
+        // Under the logical update view, retracting a clause that another goal has erased still succeeds.
+        if matches && purpose == Purpose::Retract && self.database[id].is_alive(slot) {
+            self.database.erase_clause(predicate, slot);
+            self.tidy_store(predicate);
+        }
+        Ok(matches)
+    }
+
+    /// Unifies the registers with a clause's head, and returns its body.
+    #[inline]
+    fn match_head(&mut self, store: StoreId, slot: Slot) -> Option<Cell> {
+        let clause = self.database[store].clause(slot);
+        let (head, body) = clause.parts();
+        let formals = clause.term.arguments(head);
+        // A fact of constants is matched where it lies.
+        let needs_copy = body.is_pointer() || formals.iter().any(|formal| formal.is_pointer());
+        let offset = if needs_copy { self.heap.append(clause.term.cells()) } else { 0 };
+        let mut pairs = formals.iter().zip(self.registers.0.iter());
+        let matches =
+            pairs.all(|(formal, &actual)| self.stacks.unify(&mut self.heap, formal.shifted(offset), actual));
+        matches.then(|| body.shifted(offset))
+    }
+
+    fn call_unknown(&mut self, predicate: PredicateId) -> Outcome {
+        let indicator = self.heap.indicator(self.database[predicate].functor);
+        let formal = self.heap.compound(atom!("existence_error"), &[atom!("procedure").into(), indicator]);
+        let ball = self.heap.compound(Atom::ERROR, &[formal, indicator]);
+        match self.flags.unknown {
+            Unknown::Error => Err(Fault::Ball(Record::new(&self.heap, ball)).into()),
+            Unknown::Fail => Ok(false),
+            Unknown::Warning => {
+                let warning = self.heap.compound(atom!("print_message"), &[atom!("warning").into(), ball]);
+                self.solve_once(warning).map(|_| false)
+            }
+        }
+    }
+}
+
+impl Pins {
+    fn of(&mut self, store: StoreId) -> &Rc<()> {
+        let index = store.0 as usize;
+        self.0.resize_with(self.0.len().max(index + 1), Rc::default);
+        &self.0[index]
+    }
+}

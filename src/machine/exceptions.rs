@@ -1,0 +1,90 @@
+//! `catch/3`, cleanup handlers, and unwinding.
+//!
+//! Both constructs run their goal in a scope: a special choice point, and a frame that returns to
+//! [`LEAVE_SCOPE`]. The choice point outlives a goal that leaves alternatives, so a catch counts as
+//! active only while its frame is in the chain of callers.
+
+use super::choices::Kind;
+use super::{Machine, Outcome};
+use crate::compile::LEAVE_SCOPE;
+use crate::term::{Cell, Error, Fault, Record};
+
+impl Machine {
+    /// Ends a built-in with `catch(goal, catcher, recovery)`.
+    pub fn continue_catching(&mut self, goal: Cell, catcher: Cell, recovery: Cell) -> Outcome {
+        self.enter_scope(Kind::Catch, &[catcher, recovery]);
+        self.continue_with(goal)
+    }
+
+    /// Ends a built-in with `call_cleanup(goal, cleanup)`.
+    pub fn continue_with_cleanup(&mut self, goal: Cell, cleanup: Cell) -> Outcome {
+        self.enter_scope(Kind::Cleanup, &[cleanup]);
+        self.continue_with(goal)
+    }
+
+    pub(super) fn leave_scope(&mut self) -> Result<(), Error> {
+        let level = self.stacks.slot(0).index();
+        self.stacks.deallocate();
+        self.stacks.next = self.stacks.continuation;
+        if self.stacks.choices.len() == level + 1 { self.cut(level) } else { Ok(()) }
+    }
+
+    /// Unwinds to a catch and starts its recovery, or to the query's barrier and returns the error.
+    pub(super) fn throw(&mut self, error: Error) -> Result<(), Error> {
+        let mut error = self.detach(error);
+        let mut caller = self.stacks.frame;
+        loop {
+            let level = self.stacks.special_level - 1;
+            let (frame, is_last) = (self.stacks.choices[level].frame as usize, self.is_at_barrier());
+            while caller > frame && !is_last {
+                (caller, _) = self.stacks.caller(caller);
+            }
+            self.stacks.choices.truncate(level + 1);
+            self.stacks.backtrack(&mut self.heap, &mut self.registers.0);
+            self.drop_bags_above(level);
+            if is_last {
+                self.release_memory();
+                return Err(error);
+            }
+            let [catcher, recovery] = [self.registers[0], self.registers[1]];
+            match (&self.specials[self.specials.len() - 1].kind, &*error.0) {
+                (Kind::Catch, Fault::Ball(ball)) if caller == frame => {
+                    let ball = self.heap.load(ball);
+                    if self.stacks.can_unify(&mut self.heap, catcher, ball) {
+                        self.pop_special();
+                        self.stacks.deallocate();
+                        self.release_memory();
+                        self.unify(catcher, ball);
+                        let Err(next) = self.continue_with(recovery) else { return Ok(()) };
+                        error = self.detach(next);
+                    } else {
+                        self.pop_special();
+                    }
+                }
+                (_, Fault::Halt(_)) => drop(self.pop_special()),
+                // An error in a handler yields to the one in flight, unless it is a request to stop.
+                _ => match self.cut(level) {
+                    Err(stop) if matches!(*stop.0, Fault::Halt(_) | Fault::Interrupt) => error = stop,
+                    _ => {}
+                },
+            }
+        }
+    }
+
+    fn enter_scope(&mut self, kind: Kind, saved: &[Cell]) {
+        self.stacks.allocate(1);
+        self.stacks.set_slot(0, self.stacks.level());
+        self.stacks.continuation = LEAVE_SCOPE;
+        self.push_special(kind, saved);
+    }
+
+    /// The same error without cells of the heap, which unwinding will destroy.
+    fn detach(&mut self, error: Error) -> Error {
+        let culprit = self.culprit.take();
+        if let Fault::Ball(_) | Fault::Halt(_) | Fault::Interrupt = *error.0 {
+            return error;
+        }
+        let ball = error.ball(&mut self.heap, culprit);
+        Fault::Ball(Record::new(&self.heap, ball)).into()
+    }
+}

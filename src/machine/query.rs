@@ -1,0 +1,100 @@
+//! Running a goal from Rust.
+
+use super::choices::Kind;
+use super::stacks::Registers;
+use super::{Machine, Outcome};
+use crate::compile::{BACKTRACK, SOLVED};
+use crate::term::{Cell, Error, Fault};
+
+/// Each query that runs inside a built-in of another uses native stack.
+const MOST_NESTED_QUERIES: usize = 100;
+
+/// A goal that Rust code is running. Queries nest, and must be closed innermost first.
+#[must_use]
+pub struct Query {
+    /// The position of its barrier among the choice points.
+    level: usize,
+    /// Until it starts.
+    goal: Option<Cell>,
+    heap_limit: usize,
+}
+
+#[derive(Default)]
+pub struct Nesting {
+    /// The level of the running query's barrier.
+    pub barrier: usize,
+    depth: usize,
+    /// A built-in keeps its clause's registers, so a query inside it needs others.
+    spare_registers: Vec<Registers>,
+}
+
+impl Machine {
+    /// Prepares to run `goal`. Cells that exist now stay valid until the query is closed.
+    pub fn open_query(&mut self, goal: Cell) -> Result<Query, Error> {
+        if self.nesting.depth == MOST_NESTED_QUERIES {
+            return Err(Fault::Resource("nested_queries").into());
+        }
+        let level = self.stacks.choices.len();
+        self.push_special(Kind::Barrier, &[]);
+        Ok(Query { level, goal: Some(goal), heap_limit: self.heap.top() + self.allowance(0) })
+    }
+
+    /// An uncaught exception comes back as `Fault::Ball`, with the query's bindings undone.
+    pub fn next_solution(&mut self, query: &mut Query) -> Outcome {
+        let stacks = &mut self.stacks;
+        let outer = (stacks.next, stacks.continuation, stacks.frame, stacks.heap_limit, self.nesting.barrier);
+        (stacks.next, stacks.continuation, stacks.frame) = (BACKTRACK, SOLVED, stacks.top());
+        (stacks.heap_limit, self.nesting.barrier) = (query.heap_limit, query.level);
+        let woken = std::mem::take(&mut stacks.woken);
+        let registers = self.nesting.spare_registers.pop().unwrap_or_default();
+        let outer_registers = std::mem::replace(&mut self.registers, registers);
+        self.nesting.depth += 1;
+
+        let started =
+            query.goal.take().map_or(Ok(true), |goal| self.continue_with_body(goal, self.stacks.level()));
+        let outcome = started.map(drop).or_else(|error| self.throw(error)).and_then(|()| self.run());
+
+        self.nesting.depth -= 1;
+        self.nesting.spare_registers.push(std::mem::replace(&mut self.registers, outer_registers));
+        let stacks = &mut self.stacks;
+        (query.heap_limit, stacks.woken) = (stacks.heap_limit, woken);
+        (stacks.next, stacks.continuation, stacks.frame, stacks.heap_limit, self.nesting.barrier) = outer;
+        outcome
+    }
+
+    /// Whether the last solution left a choice point.
+    pub fn has_alternatives(&self, query: &Query) -> bool {
+        self.stacks.choices[query.level + 1..].iter().any(|choice| choice.alternative != BACKTRACK)
+    }
+
+    /// Cuts the query's alternatives and keeps its bindings. The error is a cleanup handler's.
+    pub fn close_query(&mut self, query: Query) -> Result<(), Error> {
+        let trail = self.stacks.choices[query.level].trail as usize;
+        let cleaned = self.cut(query.level);
+        // The caller may now truncate the heap, so the trail must not point above what is protected.
+        let protected = if query.level == 0 { 0 } else { self.stacks.boundary };
+        self.stacks.rewrite_trail(trail, |_, index| (index < protected).then_some(index));
+        cleaned
+    }
+
+    /// Closes the query, undoes its bindings and frees what it built.
+    pub fn discard_query(&mut self, query: Query) -> Result<(), Error> {
+        let cleaned = self.cut(query.level + 1);
+        let barrier = self.stacks.choices[query.level];
+        self.stacks.undo(&mut self.heap, barrier.trail as usize);
+        self.heap.truncate(barrier.heap as usize);
+        if self.heap.top() > barrier.heap as usize {
+            self.collect_frozen(query.level);
+        }
+        self.pop_special();
+        cleaned
+    }
+
+    /// `once(goal)`.
+    pub fn solve_once(&mut self, goal: Cell) -> Outcome {
+        let mut query = self.open_query(goal)?;
+        let outcome = self.next_solution(&mut query);
+        let closed = self.close_query(query);
+        outcome.and_then(|solved| closed.map(|()| solved))
+    }
+}

@@ -1,0 +1,193 @@
+//! The outer loop, and calls of goals that are known only at run time.
+
+use super::execute::{Stop, execute, read_operand};
+use super::{Machine, Outcome};
+use crate::compile::{
+    Address, BACKTRACK, Callee, Instruction, MAX_PREDICATE_ARITY, Operand, PROCEED, Target, UNLINKED,
+    is_control,
+};
+use crate::database::{BuiltinId, Space};
+use crate::term::{Cell, Error, Fault, Functor, Terms, atom};
+
+/// No built-in has more arguments.
+const MOST_BUILTIN_ARGUMENTS: usize = 12;
+
+impl Machine {
+    /// Ends a `Nondet` or `Unbounded` built-in by running `goal` in its place, as `call/1` would.
+    pub fn continue_with(&mut self, goal: Cell) -> Outcome {
+        self.continue_with_arguments(goal, &[])
+    }
+
+    /// The same, as `call/N` would.
+    pub fn continue_with_arguments(&mut self, closure: Cell, extra: &[Cell]) -> Outcome {
+        let Some((functor, given)) = self.heap.callable(closure) else {
+            return Err(self.not_callable(closure));
+        };
+        let arity = given.len() + extra.len();
+        if arity > MAX_PREDICATE_ARITY {
+            return Err(Fault::Representation("max_procedure_arity").into());
+        }
+        let arguments = &mut self.registers.0[..arity];
+        arguments.iter_mut().zip(given.iter().chain(extra)).for_each(|(register, &cell)| *register = cell);
+        let functor = Functor::new(functor.name(), arity);
+        if is_control(functor) {
+            let goal = if extra.is_empty() { closure } else { self.heap.compound(functor.name(), arguments) };
+            return self.continue_with_body(goal, self.stacks.level());
+        }
+        let target = self.program.code.target(Callee::Name(Space::User, functor));
+        self.stacks.next = self.link(target)?;
+        Ok(true)
+    }
+
+    /// Goes on with a goal whose cuts return to `level`.
+    pub(super) fn continue_with_body(&mut self, goal: Cell, level: Cell) -> Outcome {
+        if self.heap.deref(goal).is_var() {
+            return Err(Fault::Instantiation.into());
+        }
+        self.keep_up();
+        let mut skeleton = std::mem::take(&mut self.skeleton);
+        let address = skeleton.read(&mut self.heap, goal).and_then(|()| self.compiler().skeleton(&skeleton));
+        if address.is_ok() {
+            self.registers.0[..skeleton.arguments.len()].copy_from_slice(&skeleton.arguments);
+            self.registers.0[skeleton.arguments.len()] = level;
+        }
+        self.skeleton = skeleton;
+        self.stacks.next = address?;
+        Ok(true)
+    }
+
+    /// Runs from `stacks.next` until the innermost query has a solution, or no more.
+    pub(super) fn run(&mut self) -> Outcome {
+        loop {
+            match self.run_until_error() {
+                Err(error) => self.throw(error)?,
+                outcome => return outcome,
+            }
+        }
+    }
+
+    fn run_until_error(&mut self) -> Outcome {
+        loop {
+            let (code, registers) = (&self.program.code, &mut *self.registers.0);
+            let stop = execute(code, &mut self.heap, &mut self.stacks, registers, &mut self.evaluator);
+            if let Stop::Call(target) =
+                stop.inspect_err(|_| self.culprit = Some(Functor::new(atom!("is"), 2)))?
+            {
+                self.call_port(target)?;
+                continue;
+            }
+            let here = self.stacks.next - 1;
+            match self.program.code.instructions[here as usize] {
+                Instruction::Builtin { builtin, operands, otherwise } => {
+                    let mut arguments = [Cell::default(); MOST_BUILTIN_ARGUMENTS];
+                    for (argument, &operand) in arguments.iter_mut().zip(self.program.code.operands(operands))
+                    {
+                        *argument =
+                            read_operand(operand, &mut self.heap, &self.stacks, &mut self.registers.0);
+                    }
+                    self.step_builtin(builtin, &arguments, otherwise)?;
+                }
+                Instruction::Argument { to, position, term, builtin, otherwise } => {
+                    let arguments = [self.registers[position], self.registers[term], self.heap.variable()];
+                    self.registers[to] = arguments[2];
+                    self.step_builtin(builtin, &arguments, otherwise)?;
+                }
+                Instruction::Native { builtin, arity } => {
+                    let mut arguments = [Cell::default(); MOST_BUILTIN_ARGUMENTS];
+                    arguments.copy_from_slice(&self.registers.0[..MOST_BUILTIN_ARGUMENTS]);
+                    self.step_predicate(|machine| machine.call_builtin(builtin, &arguments[..arity.into()]))?;
+                }
+                Instruction::Interpret { predicate } => {
+                    self.step_predicate(|machine| machine.interpret(predicate))?
+                }
+                Instruction::Resume if self.is_at_barrier() => return Ok(false),
+                Instruction::Resume => self.step_predicate(Machine::resume)?,
+                Instruction::Solved => return Ok(true),
+                Instruction::Cut { level, keep } => {
+                    let level = self.read(level).index() + usize::from(keep);
+                    self.cut(level)?;
+                }
+                Instruction::LeaveScope => self.leave_scope()?,
+                Instruction::Select { case } => self.stacks.next = self.compiler().case(case, here)?,
+                Instruction::EnterSite { site } => self.enter_site(site as usize)?,
+                Instruction::LeaveSite { site } => self.leave_site(site as usize)?,
+                instruction => unreachable!("the inner loop runs {instruction:?}"),
+            }
+        }
+    }
+
+    /// A step inside a clause.
+    #[inline]
+    fn step_builtin(
+        &mut self,
+        builtin: BuiltinId,
+        arguments: &[Cell],
+        otherwise: Address,
+    ) -> Result<(), Error> {
+        if !self.call_builtin(builtin, arguments)? {
+            self.stacks.next = otherwise;
+        }
+        Ok(())
+    }
+
+    /// A step that stands for a whole predicate: it returns, fails, or has set where to go on.
+    #[inline]
+    pub(super) fn step_predicate(&mut self, step: impl FnOnce(&mut Machine) -> Outcome) -> Result<(), Error> {
+        self.stacks.next = PROCEED;
+        if !step(self)? {
+            self.stacks.next = BACKTRACK;
+        } else if self.stacks.next == PROCEED {
+            self.stacks.next = self.stacks.continuation;
+            if !self.stacks.woken.is_empty() {
+                self.continue_with(atom!("$wake").into())?;
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn call_builtin(&mut self, builtin: BuiltinId, arguments: &[Cell]) -> Outcome {
+        let outcome = (self.builtins[builtin.0 as usize].function)(self, arguments);
+        if outcome.is_err() {
+            self.culprit = Some(self.database[builtin].functor());
+        }
+        self.keep_up();
+        outcome
+    }
+
+    fn call_port(&mut self, target: Target) -> Result<(), Error> {
+        self.stacks.next = self.link(target)?;
+        if self.is_due() {
+            let arity = self.compiler().arity(target);
+            self.safe_point(arity)?;
+            self.tick(target)?;
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn link(&mut self, target: Target) -> Result<Address, Error> {
+        self.keep_up();
+        match self.program.code.addresses[target.0 as usize] {
+            UNLINKED => self.compiler().link(target),
+            address => Ok(address),
+        }
+    }
+
+    #[inline]
+    pub(super) fn keep_up(&mut self) {
+        if self.program.is_behind(&self.database) {
+            self.refresh();
+        }
+    }
+
+    fn read(&mut self, operand: Operand) -> Cell {
+        read_operand(operand, &mut self.heap, &self.stacks, &mut self.registers.0)
+    }
+
+    #[cold]
+    fn not_callable(&self, goal: Cell) -> Error {
+        if self.heap.deref(goal).is_var() { Fault::Instantiation } else { Fault::Type("callable", goal) }
+            .into()
+    }
+}
