@@ -106,4 +106,6 @@ impl Default for Syntax {
 }
 
 #[cfg(test)]
+mod properties;
+#[cfg(test)]
 mod tests;
