@@ -3,7 +3,9 @@
 mod documentation;
 mod embedding;
 mod loading;
+mod streams;
 mod support;
 #[cfg(unix)]
 mod terminal;
 mod toplevel;
+mod writing;
