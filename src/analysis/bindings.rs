@@ -120,6 +120,7 @@ impl Bindings {
             if !self.spend(1) {
                 break;
             }
+            let is_held = left.is_var() || right.is_var();
             let (mut left, mut right) = (self.resolve(left), self.resolve(right));
             if left == right {
                 continue;
@@ -134,11 +135,18 @@ impl Bindings {
                     return false;
                 }
                 self.values[left.index()] = Value::Bound(right);
-            } else if terms.key(left) == terms.key(right) {
+            } else if terms.key(left) != terms.key(right) {
+                return false;
+            } else if is_held && left.tag() == Tag::Struct {
+                // `setarg/3` may have replaced its arguments since it was built, though only by ground terms.
+                let is_ground = self.shape(terms, left).ground || self.shape(terms, right).ground;
+                let shape = if is_ground { Shape::GROUND } else { Shape::NONVAR };
+                if !(self.constrain(terms, left, &shape) && self.constrain(terms, right, &shape)) {
+                    return false;
+                }
+            } else {
                 let (lefts, rights) = (terms.arguments(left), terms.arguments(right));
                 pending.extend(lefts.iter().copied().zip(rights.iter().copied()));
-            } else {
-                return false;
             }
         }
         true

@@ -40,7 +40,7 @@ impl Analysis {
         if let Some((code, _)) = &self.graph.procedure(predicate).code
             && let Code::Dynamic(before) = **code
             && let now = Contents::of(&database[database[predicate].store])
-            && (now > before || exactly && now < before)
+            && (!before.covers(now) || exactly && now != before)
         {
             self.forget(predicate);
         }

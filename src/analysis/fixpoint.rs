@@ -163,7 +163,9 @@ fn summary_without_clauses(code: &Code, node: &Node) -> Summary {
         }
         // By the time that it is called it may have any clauses, so only the hints follow the present ones.
         Code::Dynamic(contents) => {
-            (anything, *contents == Contents::Facts, Effects { redefines: true, ..Effects::NOISY })
+            // An empty one is about to be filled, and a single fact is most often a variable.
+            let searches = *contents != Contents::OneFact;
+            (anything, *contents == Contents::Facts, Effects { redefines: true, searches, ..Effects::NOISY })
         }
         _ => (anything, false, Effects::UNKNOWN),
     };

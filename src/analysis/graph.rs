@@ -134,7 +134,12 @@ impl Graph {
 
     /// Which of its predicate's entry points a node is, counted from 1.
     pub fn entry_number(&self, node: NodeId) -> usize {
-        self.procedures[self[node].predicate.0 as usize].nodes.partition_point(|&other| other <= node)
+        self.siblings(node).partition_point(|&other| other <= node)
+    }
+
+    /// All the nodes of a node's predicate, oldest first.
+    pub fn siblings(&self, node: NodeId) -> &[NodeId] {
+        &self.procedures[self[node].predicate.0 as usize].nodes
     }
 
     pub fn nodes(&self) -> impl Iterator<Item = NodeId> + use<> {

@@ -32,8 +32,8 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 pub use entry::{Attribute, CallInfo, ClauseInfo, Entry, EntryId, Known};
-pub use report::{Fact, futile_goals};
-pub use walk::{GoalName, calls};
+pub use report::{Fact, Survey, futile_goals};
+pub use walk::{Call, GoalName, calls};
 
 use crate::database::{Database, Place, PredicateId};
 use crate::term::{Cell, Terms};
@@ -43,7 +43,7 @@ use report::Trace;
 use shape::{Argument, Shape};
 
 /// How many subterms of an argument are read to choose an entry point for it.
-const LARGEST_INSPECTED: usize = 1000;
+const LARGEST_INSPECTED: usize = 256;
 
 #[derive(Default)]
 pub struct Analysis {
@@ -113,10 +113,6 @@ impl Analysis {
         if std::mem::replace(&mut self.mode, mode) != mode {
             self.withdraw_all();
         }
-    }
-
-    pub fn set_enabled(&mut self, enabled: bool) {
-        self.set_mode(if enabled { Mode::On } else { Mode::Off });
     }
 
     /// From now on, entries keep every clause, prune nothing and say nothing of their arguments. Purity and

@@ -28,10 +28,11 @@ pub struct Rule {
     pub form: Arc<Form>,
 }
 
-/// All that the analysis asks of a dynamic predicate. Later variants include earlier.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+/// All that the analysis asks of a dynamic predicate.
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Contents {
-    AtMostOneFact,
+    Empty,
+    OneFact,
     Facts,
     Rules,
 }
@@ -71,10 +72,20 @@ impl Code {
 }
 
 impl Contents {
+    /// Whether code compiled for these contents is as good for those.
+    pub fn covers(self, other: Contents) -> bool {
+        match self {
+            Contents::OneFact => matches!(other, Contents::Empty | Contents::OneFact),
+            Contents::Empty | Contents::Facts => other != Contents::Rules,
+            Contents::Rules => true,
+        }
+    }
+
     pub fn of(store: &Store) -> Contents {
         match store.len() {
             _ if !store.has_only_facts() => Contents::Rules,
-            0 | 1 => Contents::AtMostOneFact,
+            0 => Contents::Empty,
+            1 => Contents::OneFact,
             _ => Contents::Facts,
         }
     }

@@ -1,5 +1,6 @@
 //! The built-in predicates, a file per topic. Each file declares its own in a [`builtins!`] table.
 
+mod analysis;
 mod arguments;
 mod arithmetic;
 mod characters;
@@ -28,6 +29,7 @@ mod type_tests;
 use crate::machine::{Builtin, Machine};
 
 const TOPICS: &[&[Builtin]] = &[
+    analysis::BUILTINS,
     arithmetic::BUILTINS,
     characters::BUILTINS,
     clauses::BUILTINS,

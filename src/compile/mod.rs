@@ -30,7 +30,7 @@ use self::code::UnitId;
 use self::lower::{ClauseSource, Context};
 use crate::analysis::{Analysis, EntryId, Known};
 use crate::database::{BadBody, Clause, Database, Definition, Form, Generation, Space};
-use crate::term::{Cell, Error, Fault};
+use crate::term::{Cell, Error, Fault, Functor};
 
 /// The most arguments that a predicate can have.
 pub const MAX_PREDICATE_ARITY: usize = 1 << 15;
@@ -130,13 +130,13 @@ impl Compiler<'_> {
 
     /// The code of a skeleton. It takes the skeleton's arguments, then the level that a cut returns to.
     pub fn skeleton(&mut self, skeleton: &Skeleton) -> Result<Address, Error> {
-        if let Some(&address) = self.program.skeletons.get(skeleton.shape()) {
+        if let Some(&address) = self.program.skeletons.get(skeleton.key()) {
             return Ok(address);
         }
         // One of its own goals may be the first to make an attributed variable.
         let options = Options { coroutining: true, ..self.program.options };
-        let address = self.loose_clause(&skeleton.clause(), Space::User, options)?;
-        self.program.skeletons.insert(skeleton.shape().into(), address);
+        let address = self.loose_clause(&skeleton.clause(), Space::User, options, &skeleton.entries)?;
+        self.program.skeletons.insert(skeleton.key().into(), address);
         Ok(address)
     }
 
@@ -157,7 +157,7 @@ impl Compiler<'_> {
         if rule.runs < RUNS_BEFORE_COMPILING && space == Space::User {
             return Ok(None);
         }
-        let address = Some(self.loose_clause(clause, space, self.program.options)?);
+        let address = Some(self.loose_clause(clause, space, self.program.options, &FxHashMap::default())?);
         self.program.rules.entry(Arc::as_ptr(clause)).and_modify(|rule| rule.address = address);
         Ok(address)
     }
@@ -195,7 +195,13 @@ impl Compiler<'_> {
         }))
     }
 
-    fn loose_clause(&mut self, clause: &Clause, space: Space, options: Options) -> Result<Address, Error> {
+    fn loose_clause(
+        &mut self,
+        clause: &Clause,
+        space: Space,
+        options: Options,
+        entries: &FxHashMap<Functor, EntryId>,
+    ) -> Result<Address, Error> {
         let form = Form::new(clause, space, self.database).map_err(|reason| match reason {
             BadBody::NotCallable => Fault::Representation("clause_body"),
             BadBody::TooDeep => Fault::Resource("control_nesting"),
@@ -203,7 +209,7 @@ impl Compiler<'_> {
         let unit = *self.program.loose_unit.get_or_insert_with(|| self.program.code.new_unit());
         let arguments = vec![Known::Nothing; form.head.len()];
         let source =
-            ClauseSource { calls: self.generic_calls(&form), form: Arc::new(form), prune_after: None };
+            ClauseSource { calls: self.loose_calls(&form, entries), form: Arc::new(form), prune_after: None };
         let context =
             Context { unit, options, arguments: &arguments, matched: &[], has_sites: true, is_loose: true };
         let address = self.program.code.here();

@@ -1,6 +1,9 @@
 //! A goal with control constructs, split into a shape that is compiled once and the arguments to run it on.
 
-use crate::database::Clause;
+use rustc_hash::FxHashMap;
+
+use crate::analysis::{Analysis, EntryId};
+use crate::database::{Clause, Database, Space};
 use crate::term::{Atom, Cell, Error, Fault, Functor, Heap, Record, Terms, atom, is_acyclic};
 
 /// Beyond this many arguments, the goals are passed in one compound and called one by one.
@@ -18,6 +21,10 @@ pub struct Skeleton {
     /// The functors of the constructs and of the goals under them, in prefix order.
     shape: Vec<Cell>,
     pub arguments: Vec<Cell>,
+    /// The entry points for the goals with these functors, if not the generic ones.
+    pub(super) entries: FxHashMap<Functor, EntryId>,
+    /// If there are such entry points, the shape followed by them.
+    key: Vec<Cell>,
     goals: Vec<Cell>,
     pending: Vec<Cell>,
 }
@@ -34,9 +41,12 @@ pub fn is_control(functor: Functor) -> bool {
 impl Skeleton {
     /// Takes `goal` apart, reusing this skeleton's memory. All of it is checked before any of it runs.
     pub fn read(&mut self, heap: &mut Heap, goal: Cell) -> Result<(), Error> {
-        for buffer in [&mut self.shape, &mut self.arguments, &mut self.goals, &mut self.pending] {
+        for buffer in
+            [&mut self.shape, &mut self.arguments, &mut self.goals, &mut self.pending, &mut self.key]
+        {
             buffer.clear();
         }
+        self.entries.clear();
         self.pending.push(goal);
         while let Some(part) = self.pending.pop() {
             let part = heap.deref(part);
@@ -65,8 +75,26 @@ impl Skeleton {
         Ok(())
     }
 
-    pub(super) fn shape(&self) -> &[Cell] {
-        &self.shape
+    /// Chooses entry points by what the arguments are now, which no later binding can make untrue.
+    pub fn specialise(&mut self, heap: &Heap, database: &mut Database, analysis: &mut Analysis) {
+        if self.shape.contains(&PACKED_GOAL) {
+            return;
+        }
+        self.key.extend(&self.shape);
+        for (functor, arguments) in self.goals.iter().filter_map(|&goal| heap.callable(goal)) {
+            let predicate = database.resolve(Space::User, functor);
+            let entry = match self.entries.contains_key(&functor) {
+                true => analysis.generic_entry(database, predicate),
+                false => analysis.entry_for(database, predicate, heap, arguments),
+            };
+            self.entries.insert(functor, entry);
+            self.key.push(Cell::int(entry.0.into()));
+        }
+    }
+
+    /// Skeletons with equal keys have the same code.
+    pub(super) fn key(&self) -> &[Cell] {
+        if self.key.is_empty() { &self.shape } else { &self.key }
     }
 
     /// A clause whose body has this shape, and whose head takes the arguments.

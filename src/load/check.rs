@@ -5,8 +5,9 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 
-use super::{Loader, pipeline};
-use crate::database::{Clause, Database, Form, Goal, Guard, Place, PredicateId, Space};
+use super::{Loader, attributes, pipeline};
+use crate::analysis::{calls, futile_goals};
+use crate::database::{Clause, Database, Form, Place, PredicateId, Space};
 use crate::machine::Machine;
 use crate::message::{Message, indicator_text, is_known, near_predicates};
 use crate::term::{Atom, Cell, Functor, Tag, Terms};
@@ -23,6 +24,15 @@ pub(super) fn check(machine: &mut Machine) {
             .help(near_predicates(&machine.database, functor));
         pipeline::report(machine, message, place, Some(&functor.name().text()));
     }
+    for goal in futile_goals(&mut machine.database, &predicates) {
+        let clause = machine.database.clauses(goal.predicate).nth(goal.clause - 1);
+        let Some(place) = clause.and_then(|clause| clause.place) else { continue };
+        let message =
+            Message::warning(format!("this call of {} can never succeed", indicator_text(goal.callee)))
+                .help(["no arguments that it can get here satisfy it".to_owned()]);
+        pipeline::report(machine, message, place, Some(&goal.callee.name().text()));
+    }
+    attributes::check(machine);
 }
 
 /// Each predicate that is called but neither defined nor asserted anywhere, with its first caller.
@@ -32,9 +42,9 @@ fn undefined_calls(database: &Database, predicates: &[PredicateId]) -> IndexMap<
         let (Ok(form), Some(place)) = (Form::new(clause, Space::User, database), clause.place) else {
             continue;
         };
-        each_call(&form.body, &mut |functor| {
-            called.entry(functor).or_insert(place);
-        });
+        for call in calls(&form) {
+            called.entry(call.functor).or_insert(place);
+        }
     }
     called.retain(|&functor, _| !is_known(database, functor));
     if !called.is_empty() {
@@ -49,24 +59,6 @@ fn undefined_calls(database: &Database, predicates: &[PredicateId]) -> IndexMap<
 fn rules(database: &Database, predicate: PredicateId) -> impl Iterator<Item = &Arc<Clause>> {
     let has_rules = !database[database[predicate].store].has_only_facts();
     has_rules.then(|| database.clauses(predicate)).into_iter().flatten().filter(|clause| !clause.is_fact())
-}
-
-fn each_call(goals: &[Goal], visit: &mut impl FnMut(Functor)) {
-    for goal in goals {
-        match goal {
-            Goal::Call { functor, .. } => visit(*functor),
-            Goal::Findall { body, .. } => each_call(body, visit),
-            Goal::Branches(branches) => {
-                for branch in branches {
-                    if let Guard::If(test) | Guard::SoftIf(test) = &branch.guard {
-                        each_call(test, visit);
-                    }
-                    each_call(&branch.body, visit);
-                }
-            }
-            Goal::Cut | Goal::Fail => {}
-        }
-    }
 }
 
 /// The predicates that a clause would bring about by running, however deep the goal that does it.

@@ -11,6 +11,7 @@
 //!
 //! A fault in one term is reported and costs only that term. Just `halt/1` and an interrupt end a load.
 
+mod attributes;
 mod check;
 mod conditional;
 mod expand;
@@ -24,6 +25,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+pub use attributes::declare_attribute;
 pub use expand::expand_term;
 pub use pipeline::{failure, prove};
 pub use program::{Declared, Program, declare};

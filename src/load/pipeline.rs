@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::conditional::Conditions;
 use super::expand::Expander;
-use super::{Active, Initializations, Loader, Source, locate, modules, program, source};
+use super::{Active, Initializations, Loader, Source, attributes, locate, modules, program, source};
 use crate::database::Place;
 use crate::machine::{Machine, Outcome};
 use crate::message::{self, Message};
@@ -112,8 +112,9 @@ impl Pipeline<'_> {
         if self.conditions.is_skipping() {
             return Ok(());
         }
-        if directive.is_none() {
-            self.warn_of_singletons(read, place);
+        match directive {
+            Some(goal) => attributes::name_attribute(self.machine, goal, read),
+            None => self.warn_of_singletons(read, place),
         }
         let expander = Expander::new(self.machine);
         let result = expander.expand(self.machine, read.term).and_then(|terms| {

@@ -86,6 +86,9 @@ pub(super) fn unload(machine: &mut Machine, name: Atom) {
     let program = &mut machine.state::<Loader>().program;
     program.latest = None;
     let Some(file) = program.files.get_mut(&name).map(std::mem::take) else { return };
+    machine
+        .analysis
+        .retain_overrides(|_, written| written.place.is_none_or(|at| !file.parts.contains_key(&at.file)));
     for &predicate in file.defined.keys().chain(&file.declared) {
         let declarations = machine.state::<Loader>().program.declarations.entry(predicate).or_default();
         declarations.retain(|&(_, owner)| owner != name);

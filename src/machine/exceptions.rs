@@ -19,7 +19,7 @@ impl Machine {
     /// Ends a built-in with `call_cleanup(goal, cleanup)`.
     pub fn continue_with_cleanup(&mut self, goal: Cell, cleanup: Cell) -> Outcome {
         self.enter_scope(Kind::Cleanup, &[cleanup]);
-        self.continue_with(goal)
+        self.continue_with_query(goal)
     }
 
     pub(super) fn leave_scope(&mut self) -> Result<(), Error> {

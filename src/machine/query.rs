@@ -50,8 +50,7 @@ impl Machine {
         let outer_registers = std::mem::replace(&mut self.registers, registers);
         self.nesting.depth += 1;
 
-        let started =
-            query.goal.take().map_or(Ok(true), |goal| self.continue_with_body(goal, self.stacks.level()));
+        let started = query.goal.take().map_or(Ok(true), |goal| self.start(goal));
         let outcome = started.map(drop).or_else(|error| self.throw(error)).and_then(|()| self.run());
 
         self.nesting.depth -= 1;
@@ -88,6 +87,18 @@ impl Machine {
         }
         self.pop_special();
         cleaned
+    }
+
+    fn start(&mut self, goal: Cell) -> Outcome {
+        if self.nesting.depth > 1 {
+            return self.continue_with_body(goal, self.stacks.level());
+        }
+        // Entry points are reported as they are compiled, and each query is to report its own.
+        if self.analysis.is_tracing() {
+            self.analysis.set_tracing(true);
+            self.refresh();
+        }
+        self.continue_with_query(goal)
     }
 
     /// `once(goal)`.

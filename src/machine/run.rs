@@ -41,12 +41,28 @@ impl Machine {
 
     /// Goes on with a goal whose cuts return to `level`.
     pub(super) fn continue_with_body(&mut self, goal: Cell, level: Cell) -> Outcome {
+        self.continue_with_skeleton(goal, level, false)
+    }
+
+    /// Goes on with a goal that is run seldom, or whose choice points are watched. Its calls take the entry
+    /// points that suit their present arguments.
+    pub(super) fn continue_with_query(&mut self, goal: Cell) -> Outcome {
+        self.continue_with_skeleton(goal, self.stacks.level(), true)
+    }
+
+    fn continue_with_skeleton(&mut self, goal: Cell, level: Cell, is_specialised: bool) -> Outcome {
         if self.heap.deref(goal).is_var() {
             return Err(Fault::Instantiation.into());
         }
         self.keep_up();
         let mut skeleton = std::mem::take(&mut self.skeleton);
-        let address = skeleton.read(&mut self.heap, goal).and_then(|()| self.compiler().skeleton(&skeleton));
+        let address = skeleton.read(&mut self.heap, goal).and_then(|()| {
+            if is_specialised {
+                skeleton.specialise(&self.heap, &mut self.database, &mut self.analysis);
+            }
+            self.compiler().skeleton(&skeleton)
+        });
+        self.report_analysis();
         if address.is_ok() {
             self.registers.0[..skeleton.arguments.len()].copy_from_slice(&skeleton.arguments);
             self.registers.0[skeleton.arguments.len()] = level;
@@ -169,8 +185,18 @@ impl Machine {
     fn link(&mut self, target: Target) -> Result<Address, Error> {
         self.keep_up();
         match self.program.code.addresses[target.0 as usize] {
-            UNLINKED => self.compiler().link(target),
+            UNLINKED => self.compiler().link(target).inspect(|_| self.report_analysis()),
             address => Ok(address),
+        }
+    }
+
+    /// Prints what `attr_trace/1` has gathered.
+    #[inline]
+    pub fn report_analysis(&mut self) {
+        if self.analysis.is_tracing() {
+            for line in self.analysis.take_trace() {
+                self.streams.write_user_error(&format!("% {line}\n"));
+            }
         }
     }
 

@@ -1,7 +1,9 @@
 //! Tests of the whole product, a module per topic: Prolog text in, text out.
 
+mod analysis;
 mod documentation;
 mod embedding;
+mod generated;
 mod loading;
 mod streams;
 mod support;

@@ -42,8 +42,14 @@ impl Analysis {
         self.trace.as_mut().map(|trace| std::mem::take(&mut trace.lines)).unwrap_or_default()
     }
 
-    pub(in crate::analysis) fn trace_entry(&mut self, database: &Database, id: NodeId) {
+    pub(in crate::analysis) fn trace_entry(&mut self, database: &mut Database, id: NodeId) {
         let Some(mut trace) = self.trace.take() else { return };
+        // A predicate may be back under another call pattern, and only the same one can be compared.
+        for &node in trace.forgotten.keys() {
+            if self.graph.siblings(node).iter().any(|&sibling| self.graph[sibling].state == State::Done) {
+                self.graph.solve(database, node);
+            }
+        }
         self.trace_changes(database, &mut trace);
         let predicate = &database[self.graph[id].predicate];
         if predicate.space == Space::User && matches!(self.graph.code_of(id), Some(Code::Clauses(_))) {

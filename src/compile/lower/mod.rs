@@ -29,7 +29,7 @@ pub struct Context<'a> {
     /// The arguments that are known to equal the clause's constant.
     pub matched: &'a [usize],
     pub has_sites: bool,
-    /// A skeleton or a dynamic rule: it calls by name, and is passed its level after its arguments.
+    /// A skeleton or a dynamic rule: it is passed its level after its arguments.
     pub is_loose: bool,
 }
 
@@ -58,7 +58,7 @@ impl Compiler<'_> {
             compiler: self,
             source,
             context,
-            by_name: is_stale || context.is_loose,
+            by_name: is_stale,
             seeks_sites: context.has_sites && !is_stale,
             bound: Vec::new(),
             variables: source.form.variables + source.form.head.len() + 1,

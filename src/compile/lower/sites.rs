@@ -2,10 +2,13 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use super::Lowering;
-use crate::analysis::CallInfo;
+use crate::analysis::{Call, CallInfo, EntryId, calls};
 use crate::compile::Compiler;
 use crate::database::{Definition, Form, Goal, Guard, Purity};
+use crate::term::Functor;
 
 /// What matters about a goal that can be part of a site.
 #[derive(Clone, Copy, Default)]
@@ -64,30 +67,20 @@ impl Lowering<'_, '_> {
 }
 
 impl Compiler<'_> {
-    /// For a form that has not been analysed, the generic entry point of each call.
-    pub(in crate::compile) fn generic_calls(&mut self, form: &Form) -> Arc<[Option<CallInfo>]> {
-        let mut calls = vec![None; form.calls];
-        let mut pending: Vec<&Goal> = form.body.iter().collect();
-        while let Some(goal) = pending.pop() {
-            match goal {
-                Goal::Call { number, functor, .. } => {
-                    let predicate = self.database.resolve(form.space, *functor);
-                    let entry = self.analysis.generic_entry(self.database, predicate);
-                    let attribute = self.analysis.entry(self.database, entry).attribute;
-                    calls[*number] = Some(CallInfo { entry, attribute, overridden: false });
-                }
-                Goal::Branches(branches) => {
-                    for branch in branches {
-                        if let Guard::If(test) | Guard::SoftIf(test) = &branch.guard {
-                            pending.extend(test);
-                        }
-                        pending.extend(&branch.body);
-                    }
-                }
-                Goal::Findall { body, .. } => pending.extend(body),
-                Goal::Cut | Goal::Fail => {}
-            }
-        }
-        calls.into()
+    /// For a form that has not been analysed, the entry point of each call: one of `entries`, or the generic.
+    pub(in crate::compile) fn loose_calls(
+        &mut self,
+        form: &Form,
+        entries: &FxHashMap<Functor, EntryId>,
+    ) -> Arc<[Option<CallInfo>]> {
+        let info = |call: &Call| {
+            let entry = entries.get(&call.functor).copied().unwrap_or_else(|| {
+                let predicate = self.database.resolve(form.space, call.functor);
+                self.analysis.generic_entry(self.database, predicate)
+            });
+            let attribute = self.analysis.entry(self.database, entry).attribute;
+            Some(CallInfo { entry, attribute, overridden: false })
+        };
+        calls(form).iter().map(info).collect()
     }
 }
