@@ -25,6 +25,8 @@ mod bundle;
 
 mod stream;
 
+mod finite_domain;
+
 mod machine;
 
 mod message;

@@ -3,8 +3,10 @@
 mod analysis;
 mod arguments;
 mod arithmetic;
+mod attributes;
 mod characters;
 mod clauses;
+mod clpfd;
 mod comparison;
 mod concatenation;
 mod control;
@@ -31,8 +33,10 @@ use crate::machine::{Builtin, Machine};
 const TOPICS: &[&[Builtin]] = &[
     analysis::BUILTINS,
     arithmetic::BUILTINS,
+    attributes::BUILTINS,
     characters::BUILTINS,
     clauses::BUILTINS,
+    clpfd::BUILTINS,
     comparison::BUILTINS,
     concatenation::BUILTINS,
     control::BUILTINS,

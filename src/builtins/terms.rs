@@ -155,6 +155,10 @@ fn copy_term(machine: &mut Machine, [term, copy]: [Cell; 2]) -> Outcome {
 }
 
 fn duplicate_term(machine: &mut Machine, [term, copy]: [Cell; 2]) -> Outcome {
+    if machine.has_attributed(term) {
+        let goal = machine.heap.compound(atom!("$copy_constrained"), &[term, copy]);
+        return machine.solve_once(goal);
+    }
     let record = Record::new(&machine.heap, term);
     machine.reserve(record.cells().len())?;
     let fresh = machine.heap.load(&record);

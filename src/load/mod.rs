@@ -212,6 +212,9 @@ fn consult_one(
 
 fn use_library(machine: &mut Machine, library: &Library) -> Result<(), Error> {
     library.install(&mut machine.database);
+    if library.name == "clpfd" {
+        machine.set_coroutining();
+    }
     let exports = &library.exports().list;
     library::declare_operators(&mut machine.syntax, exports, exports.root())
 }

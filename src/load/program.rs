@@ -57,6 +57,7 @@ pub(super) fn add_clause(machine: &mut Machine, term: Cell, owner: Atom, place: 
             BadBody::NotCallable => Fault::Type("callable", body),
             BadBody::TooDeep => Fault::Representation("max_body_nesting"),
         })?;
+        machine.foresee_attributes(&clause);
     }
     let predicate = match machine.state::<Loader>().program.latest {
         Some((file, latest, predicate)) if (file, latest) == (owner, functor) => predicate,

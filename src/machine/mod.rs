@@ -10,6 +10,7 @@ mod bundles;
 mod choices;
 mod clauses;
 mod collector;
+mod coroutining;
 mod exceptions;
 mod execute;
 mod flags;
@@ -36,7 +37,7 @@ pub use query::Query;
 use self::stacks::{Registers, Stacks};
 use crate::analysis::Analysis;
 use crate::arithmetic::Evaluator;
-use crate::compile::{Compiler, Options, Program, Skeleton};
+use crate::compile::{Compiler, Program, Skeleton};
 use crate::database::{Database, Declaration};
 use crate::stream::Streams;
 use crate::syntax::Syntax;
@@ -78,6 +79,7 @@ pub struct Machine {
     limits: limits::Limits,
     pins: clauses::Pins,
     skeleton: Skeleton,
+    mentioned_makers: Vec<Functor>,
     /// The predicate that raised the error being thrown.
     culprit: Option<Functor>,
     builtins: Vec<Builtin>,
@@ -133,6 +135,7 @@ impl Machine {
 
     /// Drops the compiled code that the analysis no longer vouches for.
     pub fn refresh(&mut self) {
+        self.prepare_for_attributes();
         self.compiler().refresh();
     }
 
@@ -141,20 +144,6 @@ impl Machine {
         if self.analysis.drop_claims() {
             self.refresh();
         }
-    }
-
-    /// From now on, binding an attributed variable calls `'$wake'/0` before the next goal.
-    pub fn set_coroutining(&mut self) {
-        if !self.program.options().coroutining {
-            self.drop_claims();
-            self.compiler().set_options(Options { coroutining: true });
-        }
-    }
-
-    /// The attributed variables bound since the last call, oldest first. Each one's value is at its
-    /// index, and its attributes are in the next cell.
-    pub fn take_woken(&mut self) -> Vec<Cell> {
-        std::mem::take(&mut self.stacks.woken)
     }
 
     fn compiler(&mut self) -> Compiler<'_> {

@@ -1,6 +1,8 @@
 //! Tests of the whole product, a module per topic: Prolog text in, text out.
 
 mod analysis;
+mod constraints;
+mod coroutines;
 mod documentation;
 mod embedding;
 mod generated;
