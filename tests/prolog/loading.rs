@@ -117,7 +117,8 @@ parent(a, b).
 child(X, Y) :-
     parnet(Y, Xs), seen(X), later.
 parent(b, c).
-note :- assertz(seen(1)).";
+note.
+look :- assertz(seen(1)).";
     let run = Run::program(program).file("b.pl", "later. note.").arguments(["b.pl"]);
     let run = run.input("findall(X, parent(X, _), _Xs), length(_Xs, N).").finish();
     assert_eq!(run.stdout, "N = 2.\n\n");
