@@ -53,6 +53,8 @@ pub struct Answers<'a> {
     machine: &'a mut Machine,
     variables: Vec<Variable>,
     search: Option<Search>,
+    /// Where the query starts on the heap.
+    top: usize,
 }
 
 impl Engine {
@@ -81,13 +83,14 @@ impl Engine {
     pub fn query(&mut self, text: &str) -> Result<Answers<'_>, Error> {
         let machine = &mut self.machine;
         machine.interrupt.take();
+        let top = machine.heap.top();
         let read = syntax::read_one(text, &machine.syntax, &mut machine.heap).map_err(term::Error::from);
         let opened = read.and_then(|read| {
             let goal = load::modules::resolve_query(machine, read.term)?;
             Ok((Search::open(machine, goal)?, read.variables))
         });
         match opened {
-            Ok((search, variables)) => Ok(Answers { machine, variables, search: Some(search) }),
+            Ok((search, variables)) => Ok(Answers { machine, variables, search: Some(search), top }),
             Err(error) => Err(Error::new(machine, &error)),
         }
     }
@@ -180,6 +183,7 @@ impl Drop for Answers<'_> {
             // Nobody is left to hear of an error in a cleanup handler.
             search.close(self.machine).ok();
         }
+        self.machine.heap.truncate(self.top);
     }
 }
 

@@ -138,7 +138,11 @@ impl Message {
         });
         let notes = self.notes.iter().map(|(level, text)| level.clone().message(text));
         let group = Group::with_title(level.primary_title(&self.text)).elements(mark).elements(notes);
-        if colour { Renderer::styled() } else { Renderer::plain() }.render(&[group])
+        let text = if colour { Renderer::styled() } else { Renderer::plain() }.render(&[group]);
+        // The bare lines of the gutter would only make messages taller.
+        let lines: Vec<&str> =
+            text.lines().filter(|line| console::strip_ansi_codes(line).trim() != "|").collect();
+        lines.join("\n")
     }
 }
 

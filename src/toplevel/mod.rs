@@ -18,6 +18,7 @@ use std::process::ExitCode;
 
 use options::Options;
 use session::Session;
+use signals::Signals;
 use terminal::Terminal;
 
 use crate::load::{self, Loader};
@@ -54,30 +55,59 @@ pub fn run_command_line() -> ExitCode {
 
 fn run(machine: &mut Machine, options: &Options) -> Result<i32, Error> {
     configure(machine, options)?;
-    let prompts = !options.check && matches!(options.toplevel.as_deref(), None | Some("prolog"));
+    let prompts = !options.check && options.toplevel_goal().is_none();
     let is_attended = prompts && io::stdin().is_terminal() && io::stdout().is_terminal();
     let terminal = is_attended.then(|| Terminal::attach(machine)).flatten();
+    let signals = Signals::new(&machine.interrupt);
+    if terminal.is_some() {
+        signals.catch();
+    }
+    let status = match signals.interruptible(|| start(machine, options)) {
+        Ok(Next::Exit(status)) => return Ok(status),
+        Ok(Next::Prompt(status)) => status,
+        // Ctrl-C in a start-up goal keeps the program, as it does in a query.
+        Err(error)
+            if matches!(*error.0, Fault::Interrupt)
+                && machine.state::<Loader>().main.is_none()
+                && is_attended =>
+        {
+            machine.streams.write_user_output("\n")?;
+            0
+        }
+        Err(error) => return Err(error),
+    };
+    Session::new(machine, terminal, options.json).run(&signals).map(|()| status)
+}
+
+/// What follows the start-up, and the exit status so far.
+enum Next {
+    Prompt(i32),
+    Exit(i32),
+}
+
+/// Loads the files and runs the goals of the command line.
+fn start(machine: &mut Machine, options: &Options) -> Result<Next, Error> {
     let found_all = load_files(machine, &options.files)?;
+    let has_errors = options.check && machine.state::<Reporter>().errors > 0;
+    let status = if found_all && !has_errors { 0 } else { FAILED };
     if options.check {
-        return Ok(if machine.state::<Reporter>().errors > 0 { FAILED } else { 0 });
+        return Ok(Next::Exit(status));
     }
     for goal in &options.goals {
         if !run_goal_text(machine, goal)? {
-            return Ok(FAILED);
+            return Ok(Next::Exit(FAILED));
         }
     }
-    let succeeded = match (machine.state::<Loader>().main.take(), options.toplevel.as_deref()) {
+    let succeeded = match (machine.state::<Loader>().main.clone(), options.toplevel_goal()) {
         (Some(main), _) => {
             let goal = machine.heap.load(&main);
             run_goal(machine, goal)?
         }
+        (None, None) => return Ok(Next::Prompt(status)),
         (None, Some("halt")) => true,
-        (None, None | Some("prolog")) => {
-            Session::new(machine, terminal, options.json).run().map(|()| true)?
-        }
         (None, Some(goal)) => run_goal_text(machine, goal)?,
     };
-    Ok(if succeeded && found_all { 0 } else { FAILED })
+    Ok(Next::Exit(if succeeded { status } else { FAILED }))
 }
 
 fn status_of(machine: &mut Machine, error: Error) -> i32 {

@@ -27,7 +27,7 @@ pub struct Options {
 
     /// Run GOAL in place of the toplevel; `-t halt` exits
     #[arg(short, long, value_name = "GOAL")]
-    pub toplevel: Option<String>,
+    toplevel: Option<String>,
 
     /// Print no banner or informational messages
     #[arg(short, long, overrides_with = "quiet")]
@@ -71,6 +71,11 @@ impl Options {
             options.arguments.splice(0..0, words);
         }
         options
+    }
+
+    /// `-t prolog` names the toplevel itself.
+    pub fn toplevel_goal(&self) -> Option<&str> {
+        self.toplevel.as_deref().filter(|&goal| goal != "prolog")
     }
 }
 

@@ -29,13 +29,14 @@ impl Session<'_> {
     }
 
     /// Ends with the input, or with `halt/1` as an error.
-    pub fn run(&mut self) -> Result<(), Error> {
-        let signals = Signals::catch(&self.machine.interrupt, self.terminal.is_some());
+    pub fn run(&mut self, signals: &Signals) -> Result<(), Error> {
+        signals.catch();
         if self.terminal.is_some() {
             let version = env!("CARGO_PKG_VERSION");
             let banner = format!("Multipath Prolog {version}. Type `help.` for help, Ctrl-D to exit.");
             message::report(self.machine, Message::information(banner));
         }
+        let top = self.machine.heap.top();
         while let Some(text) = self.read()? {
             let result = signals.interruptible(|| self.handle(text.trim_start()));
             let goes_on = match result {
@@ -45,6 +46,7 @@ impl Session<'_> {
             if !goes_on {
                 break;
             }
+            self.machine.heap.truncate(top);
         }
         Ok(())
     }

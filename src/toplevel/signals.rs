@@ -1,31 +1,33 @@
 //! Ctrl-C.
 
+use std::io::{self, IsTerminal};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::machine::Interrupt;
 
-/// While work is under way, Ctrl-C interrupts it. At other times the line editor sees the key first,
-/// so the signal means that piped input is awaited, and it ends the process.
 pub struct Signals {
     interrupt: Interrupt,
     is_working: Arc<AtomicBool>,
 }
 
 impl Signals {
-    pub fn catch(interrupt: &Interrupt, is_attended: bool) -> Signals {
-        let signals = Signals { interrupt: interrupt.clone(), is_working: Arc::default() };
-        let (interrupt, is_working) = (interrupt.clone(), signals.is_working.clone());
-        // If an embedding program has a handler of its own, that one stays.
-        ctrlc::set_handler(move || {
-            if is_attended || is_working.load(Ordering::Relaxed) {
+    pub fn new(interrupt: &Interrupt) -> Signals {
+        Signals { interrupt: interrupt.clone(), is_working: Arc::default() }
+    }
+
+    /// From now on Ctrl-C interrupts work. It still ends a process that is waiting for piped input.
+    pub fn catch(&self) {
+        let (interrupt, is_working) = (self.interrupt.clone(), self.is_working.clone());
+        let handler = move || {
+            if is_working.load(Ordering::Relaxed) {
                 interrupt.request();
-            } else {
+            } else if !io::stdin().is_terminal() {
                 std::process::exit(super::INTERRUPTED);
             }
-        })
-        .ok();
-        signals
+        };
+        // A handler that is there already stays.
+        ctrlc::set_handler(handler).ok();
     }
 
     pub fn interruptible<T>(&self, work: impl FnOnce() -> T) -> T {
