@@ -24,9 +24,9 @@ builtins! {
     "copy_term(@Term, -Copy)", Pure, Semidet, copy_term, "Copy is Term with fresh variables.";
     "duplicate_term(@Term, -Copy)", Pure, Semidet, duplicate_term,
         "Like copy_term/2, but shares nothing that setarg/3 could change.";
-    "term_variables(@Term, -Variables:list)", Pure, Semidet, term_variables,
+    "term_variables(?Term, -Variables:list)", Pure, Semidet, term_variables,
         "The distinct variables of Term, from left to right.";
-    "term_variables(@Term, -Variables, ?Tail)", Pure, Semidet, term_variables_before,
+    "term_variables(?Term, -Variables, ?Tail)", Pure, Semidet, term_variables_before,
         "Like term_variables/2, with a list that ends in Tail.";
     "numbervars(?Term:ground, +Start:int, -End:int)", Pure, Semidet, numbervars,
         "Binds the variables of Term to '$VAR'(Start), '$VAR'(Start+1) and so on, up to End.";
@@ -109,7 +109,13 @@ fn unify_compound(machine: &mut Machine, term: Cell, name: Cell, arguments: &[Ce
 }
 
 fn compound_name_arity(machine: &mut Machine, [term, name, arity]: [Cell; 3]) -> Outcome {
-    if term.is_atomic() { Err(expected("compound", term)) } else { functor(machine, [term, name, arity]) }
+    if term.is_atomic() {
+        return Err(expected("compound", term));
+    }
+    if term.is_var() {
+        machine.atom_argument(name)?;
+    }
+    functor(machine, [term, name, arity])
 }
 
 fn compound_name_arguments(machine: &mut Machine, [term, name, arguments]: [Cell; 3]) -> Outcome {
