@@ -3,13 +3,19 @@
 mod analysis;
 mod constraints;
 mod coroutines;
+mod arithmetic;
+mod documentation;
 mod documentation;
 mod embedding;
+mod embedding;
 mod generated;
+mod libraries;
 mod loading;
 mod streams;
 mod support;
 #[cfg(unix)]
 mod terminal;
+mod terms;
+mod text;
 mod toplevel;
 mod writing;

@@ -1,0 +1,283 @@
+//! The libraries written in Prolog.
+
+use crate::support::{Run, check};
+
+#[test]
+fn lists() {
+    check(
+        "",
+        &[
+            ("findall(A-B, append(A, B, [1, 2]), X)", "[[]-[1,2],[1]-[2],[1,2]-[]]"),
+            ("append([[1], [], [2, 3]], X)", "[1,2,3]"),
+            ("append(_, X)", "error: instantiation_error"),
+            ("findall(P, permutation([1, 2, 3], P), X)", "[[1,2,3],[1,3,2],[2,1,3],[2,3,1],[3,1,2],[3,2,1]]"),
+            ("findall(P, permutation(P, [1, 2]), L), msort(L, X)", "[[1,2],[2,1]]"),
+            ("findall(E-R, select(E, [a, b], R), X)", "[a-[b],b-[a]]"),
+            ("select(b, [a, b], c, X)", "[a,c]"),
+            ("selectchk(a, [b, a, a], X)", "[b,a]"),
+            ("findall(I-E, nth1(I, [a, b], E), X)", "[1-a,2-b]"),
+            ("nth0(1, [a, b], X)", "b"),
+            ("nth0(a, [a], X)", "error: type_error(integer,a)"),
+            ("nth1(2, X, new, [a, b])", "[a,new,b]"),
+            ("findall(R, reverse(R, [1, 2]), X)", "[[2,1]]"),
+            ("last([1, 2], X)", "2"),
+            ("flatten([a, [b, [], [c]], d], X)", "[a,b,c,d]"),
+            ("clumped([a, a, b, a], X)", "[a-2,b-1,a-1]"),
+            ("sum_list([1, 2.5], X)", "3.5"),
+            ("max_list([1, 3, 2], A), min_list([2, 1], B), X = A-B", "3-1"),
+            ("max_member(A, [1, f(x), a]), min_member(B, [b, a]), X = A-B", "f(x)-a"),
+            ("numlist(1, 3, X)", "[1,2,3]"),
+            ("list_to_set([b, a, b, 1, 1.0, a], X)", "[b,a,1,1.0]"),
+            ("is_set([a, b, a])", "false"),
+            ("delete([a, f(1), b], f(_), X)", "[a,b]"),
+            ("subtract([a, b, c], [b], X)", "[a,c]"),
+            ("union([a, b], [b, c], X)", "[a,b,c]"),
+            ("intersection([a, b], [b, c], X)", "[b]"),
+            ("sumlist([1, 2], X)", "3"),
+        ],
+    );
+}
+
+#[test]
+fn deterministic_calls_leave_no_choice_point() {
+    check(
+        "det(Goal) :- call_cleanup(Goal, Done = true), Done == true, !.",
+        &[
+            (
+                "det(member(b, [a, b])), det(append([a], [b], _)), det(nth1(1, [a, b], _)), det(last([a, b], _))",
+                "true",
+            ),
+            ("det(maplist(succ, [1], _)), det(reverse([a, b], _)), det(sub_atom(abc, _, _, _, b))", "true"),
+            (
+                "list_to_assoc([a-1], A), det(put_assoc(b, A, 2, _)), det(ord_union([a], [b], _)), det(setof(E, member(E, [a]), _))",
+                "true",
+            ),
+        ],
+    );
+}
+
+#[test]
+fn higher_order() {
+    check(
+        "",
+        &[
+            ("maplist(succ, [1, 2], X)", "[2,3]"),
+            ("maplist(plus, [1, 2], [3, 4], X)", "[4,6]"),
+            ("foldl(plus, [1, 2, 3], 0, X)", "6"),
+            ("scanl(plus, [1, 2, 3], 0, X)", "[0,1,3,6]"),
+            ("include(integer, [a, 1], A), exclude(integer, [a, 1], B), X = A-B", "[1]-[a]"),
+            ("partition([E, O]>>compare(O, E, 2), [1, 2, 3], L, M, G), X = L/M/G", "[1]/[2]/[3]"),
+            ("convlist([A, B]>>(integer(A), B is A * A), [a, 3], X)", "[9]"),
+            ("N = 10, maplist([A, B]>>(B is A + N), [1, 2], X)", "[11,12]"),
+            ("maplist(X/[A]>>(A = X), [1, 1])", "1"),
+            ("call([A]>>succ(A), 1, X)", "2"),
+            ("predsort([O, _-A, _-B]>>compare(O, A, B), [a-2, b-1, c-2], X)", "[b-1,a-2]"),
+        ],
+    );
+}
+
+#[test]
+fn pairs_and_ordered_sets() {
+    check(
+        "",
+        &[
+            ("pairs_keys_values(X, [a, b], [1, 2])", "[a-1,b-2]"),
+            ("transpose_pairs([a-2, b-1], X)", "[1-b,2-a]"),
+            ("map_list_to_pairs(atom_length, [ab, c], X)", "[2-ab,1-c]"),
+            ("group_pairs_by_key([a-1, a-2, b-3], X)", "[a-[1,2],b-[3]]"),
+            ("ord_union([a, c], [b, c, d], X)", "[a,b,c,d]"),
+            ("ord_union([[b], [a, b], []], X)", "[a,b]"),
+            ("ord_intersection([a, c, d], [b, c, d], X)", "[c,d]"),
+            ("ord_subtract([a, b, d], [b, c], X)", "[a,d]"),
+            ("ord_symdiff([a, b], [b, c], X)", "[a,c]"),
+            ("ord_add_element([a, c], b, X)", "[a,b,c]"),
+            (
+                r"ord_subset([a, c], [a, b, c]), \+ ord_subset([d], [a]), ord_memberchk(b, [a, b]), ord_disjoint([a], [b])",
+                "true",
+            ),
+        ],
+    );
+}
+
+#[test]
+fn associations_stay_balanced() {
+    check(
+        "step(_, Assoc0-Keys0, Assoc-Keys) :-
+             Key is random(60),
+             (   del_assoc(Key, Assoc0, _, Assoc) -> ord_del_element(Keys0, Key, Keys)
+             ;   put_assoc(Key, Assoc0, v, Assoc), ord_add_element(Keys0, Key, Keys)
+             ),
+             is_assoc(Assoc), assoc_to_keys(Assoc, Keys).",
+        &[
+            ("set_random(seed(7)), length(Steps, 600), foldl(step, Steps, t-[], _)", "true"),
+            ("list_to_assoc([d-4, a-1, c-3, b-2], X)", "t(c,3,<,t(b,2,<,t(a,1,-,t,t),t),t(d,4,-,t,t))"),
+            ("list_to_assoc([a-1, a-2], X)", "error: domain_error(unique_key_pairs,[a-1,a-2])"),
+            (
+                "list_to_assoc([a-1, b-2], A), map_assoc(succ, A, B), findall(K-V, gen_assoc(K, B, V), X)",
+                "[a-2,b-3]",
+            ),
+            ("list_to_assoc([a-1, b-2], A), del_min_assoc(A, K, _, B), max_assoc(B, M, _), X = K-M", "a-b"),
+        ],
+    );
+}
+
+#[test]
+fn heaps_and_graphs() {
+    check(
+        "",
+        &[
+            (
+                "list_to_heap([3-c, 1-a, 2-b], H0), add_to_heap(H0, 0, z, H1), get_from_heap(H1, _, z, H), heap_to_list(H, X)",
+                "[1-a,2-b,3-c]",
+            ),
+            ("vertices_edges_to_ugraph([d], [a-b, b-c], X)", "[a-[b],b-[c],c-[],d-[]]"),
+            ("transitive_closure([a-[b], b-[c], c-[]], X)", "[a-[b,c],b-[c],c-[]]"),
+            ("reachable(b, [a-[b], b-[c], c-[]], X)", "[b,c]"),
+            ("top_sort([a-[], b-[a], c-[b]], X)", "[c,b,a]"),
+            ("top_sort([a-[b], b-[a]], X)", "false"),
+            ("transpose_ugraph([a-[b], b-[]], X)", "[a-[],b-[a]]"),
+            ("del_vertices([a-[b], b-[]], [b], X)", "[a-[]]"),
+            ("complement([a-[b], b-[]], X)", "[a-[],b-[a]]"),
+        ],
+    );
+}
+
+#[test]
+fn aggregation_and_solution_sequences() {
+    check(
+        "sale(tea, 3). sale(jam, 5). sale(tea, 4).",
+        &[
+            ("aggregate_all(count, sale(_, _), X)", "3"),
+            ("aggregate_all(sum(N), sale(_, N), X)", "12"),
+            ("aggregate_all(max(N, W), sale(W, N), X)", "max(5,jam)"),
+            ("aggregate_all(min(N), sale(none, N), X)", "false"),
+            ("aggregate_all(r(count, set(W)), sale(W, _), X)", "r(3,[jam,tea])"),
+            ("aggregate_all(count, W, sale(W, _), X)", "2"),
+            ("findall(W-S, aggregate(sum(N), sale(W, N), S), X)", "[jam-5,tea-7]"),
+            ("length(X, 2), foreach(between(1, 2, I), nth1(I, X, I))", "[1,2]"),
+            ("findall(N, limit(2, between(1, inf, N)), X)", "[1,2]"),
+            ("findall(N, offset(1, sale(_, N)), X)", "[5,4]"),
+            ("call_nth(sale(X, _), 2)", "jam"),
+            ("findall(W, distinct(W, sale(W, _)), X)", "[tea,jam]"),
+            ("findall(W-N, order_by([asc(W), desc(N)], sale(W, N)), X)", "[jam-5,tea-4,tea-3]"),
+            ("findall(W-Ns, group_by(W, N, sale(W, N), Ns), X)", "[jam-[5],tea-[3,4]]"),
+        ],
+    );
+}
+
+#[test]
+fn argument_checks() {
+    check(
+        "",
+        &[
+            ("must_be(positive_integer, 0)", "error: type_error(positive_integer,0)"),
+            ("must_be(integer, _)", "error: instantiation_error"),
+            ("must_be(list(integer), [1, a])", "error: type_error(integer,a)"),
+            ("must_be(list, [a|_])", "error: instantiation_error"),
+            ("must_be(list, [a|b])", "error: type_error(list,[a|b])"),
+            ("must_be(colour, red)", "error: existence_error(type,colour)"),
+            (
+                "is_of_type(between(1, 3), 2), is_of_type(chars, [a]), is_of_type(list_or_partial_list, [a|_])",
+                "true",
+            ),
+            ("assertion(1 > 2)", "error: assertion_failed(1>2)"),
+            ("option(depth(X), [width(1), depth = 2], 0)", "2"),
+            ("select_option(depth(3), [width(1)], X, 3)", "[width(1)]"),
+        ],
+    );
+}
+
+#[test]
+fn random_values_stay_in_range() {
+    check(
+        "",
+        &[
+            (
+                "forall(between(1, 50, _), (random_between(1, 3, N), memberchk(N, [1, 2, 3]), random(F), F < 1))",
+                "true",
+            ),
+            ("random_permutation([a, b, c], P), msort(P, X)", "[a,b,c]"),
+            ("randset(5, 5, X)", "[1,2,3,4,5]"),
+            ("random_select(E, [a, a], R), X = [E|R]", "[a,a]"),
+            ("random_member(X, [])", "false"),
+            ("getrand(S), random(A), setrand(S), random(A)", "true"),
+        ],
+    );
+}
+
+#[test]
+fn grammars() {
+    check(
+        r#":- use_module(library(dcg/basics)).
+         pair(K-V) --> string_without("=", Cs), "=", blanks, number(V), { atom_codes(K, Cs) }."#,
+        &[
+            ("findall(L, phrase(([a], ([b] ; [c]), {true}), L), X)", "[[a,b],[a,c]]"),
+            ("findall(L, phrase((([a] ; [b]), !), L), X)", "[[a]]"),
+            (r#"phrase("ab", X)"#, "[97,98]"),
+            ("phrase(_, [])", "error: instantiation_error"),
+            ("phrase(eos, text)", "error: type_error(list,text)"),
+            ("phrase(pair(X), `size= -1.5e2`)", "size- -150.0"),
+            ("phrase(integer(12), X)", "[49,50]"),
+            ("phrase((xinteger(X), remainder(_)), `fFz`)", "255"),
+            ("phrase(sequence(integer, `,`, X), `1,2,3`)", "[1,2,3]"),
+            ("phrase(sequence(integer, `,`, [1, 2]), X)", "[49,44,50]"),
+            ("phrase((string(X), blank, nonblanks(_), eos), `a b`)", "[97]"),
+        ],
+    );
+}
+
+#[test]
+fn small_utilities() {
+    check(
+        "",
+        &[
+            ("gensym(a, A), gensym(a, B), X = A-B", "a1-a2"),
+            ("findall(S, sub_term(S, f(a, g(b))), X)", "[f(a,g(b)),a,g(b),b]"),
+            ("mapsubterms([a, b]>>true, f(a, g(a)), X)", "f(b,g(b))"),
+            ("concat_atom([a, b], -, X)", "'a-b'"),
+            ("to_upper(0'a, X)", "65"),
+        ],
+    );
+}
+
+const UNITS: &str = "
+:- begin_tests(good).
+test(plain) :- true.
+test(value, X == 2) :- X is 1 + 1.
+test(fails, fail) :- 1 > 2.
+test(raises, error(type_error(_, _))) :- atom_length(f(x), _).
+test(answers, all(X == [1, 2])) :- member(X, [1, 2]).
+test(each, [forall(member(X, [1, 2])), true(X > 0)]) :- true.
+test(later, blocked(unfinished)) :- fail.
+:- end_tests(good).
+:- begin_tests(bad).
+test(value, X == 2) :- X = 1.
+test(open) :- member(_, [1, 2]).
+test(quiet, throws(oops)) :- true.
+:- end_tests(bad).
+";
+
+#[test]
+fn unit_tests_pass_quietly() {
+    check(
+        UNITS,
+        &[("run_tests(good)", "true"), ("run_tests(none)", "error: existence_error(test_unit,none)")],
+    );
+}
+
+#[test]
+fn unit_tests_report_each_fault_with_its_line() {
+    let run = Run::program(UNITS).arguments(["-g", "run_tests", "-t", "halt"]).finish();
+    assert_eq!(run.status, Some(1));
+    run.assert_stderr_has(&[
+        "prog.pl:12: test bad:value: wrong answer: 1==2 is false",
+        "prog.pl:13: test bad:open: succeeded, but left a choice point",
+        "prog.pl:14: test bad:quiet: should raise oops, but succeeded",
+    ]);
+}
+
+#[test]
+fn debug_messages_follow_their_topic() {
+    let goal = "debug(a, hidden, []), debug(a), debug(a, 'n=~d', [1]), nodebug(a), debug(a, hidden, [])";
+    assert_eq!(Run::new().arguments(["-g", goal, "-t", "halt"]).finish().stderr, "% n=1\n");
+}
