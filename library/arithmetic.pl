@@ -1,4 +1,38 @@
-:- module(arithmetic, [arithmetic_function/1, arithmetic_expression_value/2]).
+:- module(arithmetic,
+          [ divmod/4, nth_integer_root_and_remainder/4, arithmetic_function/1,
+            arithmetic_expression_value/2
+          ]).
+
+%!  divmod(+Dividend, +Divisor, -Quotient, -Remainder) is det.
+%   The results of div and of mod.
+divmod(Dividend, Divisor, Quotient, Remainder) :-
+    Quotient is Dividend div Divisor,
+    Remainder is Dividend mod Divisor.
+
+%!  nth_integer_root_and_remainder(+N, +Integer, -Root, -Remainder) is det.
+%   Root is the Nth root of Integer, rounded towards zero, and Root^N + Remainder is Integer.
+nth_integer_root_and_remainder(N, Integer, Root, Remainder) :-
+    must_be(positive_integer, N),
+    must_be(integer, Integer),
+    (   Integer < 0,
+        N mod 2 =:= 0
+    ->  throw(error(evaluation_error(undefined), _))
+    ;   Integer =:= 0
+    ->  Root = 0
+    ;   Magnitude is abs(Integer),
+        Above is 1 << (msb(Magnitude) // N + 1),
+        arithmetic_root(N, Magnitude, Above, Positive),
+        Root is sign(Integer) * Positive
+    ),
+    Remainder is Integer - Root^N.
+
+% From above, Newton's steps fall until they reach the root.
+arithmetic_root(N, Magnitude, Guess, Root) :-
+    Next is ((N - 1) * Guess + Magnitude // Guess^(N - 1)) // N,
+    (   Next < Guess
+    ->  arithmetic_root(N, Magnitude, Next, Root)
+    ;   Root = Guess
+    ).
 
 % A program's own functions are replaced by calls when its clauses are loaded, so is/2 pays nothing
 % for them.

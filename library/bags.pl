@@ -29,9 +29,17 @@ setof(Template, Goal, Set) :-
     sort(Bag, Set).
 
 %!  ^(?Variables, :Goal) is nondet.
-%   Calls Goal. In bagof/3 and setof/3, it marks Variables as not free.
+%   Calls Goal. In bagof/3 and setof/3, it marks Variables as not free. The standard has no such
+%   predicate, so in the `iso` dialect a call is one of an unknown procedure.
 _^Goal :-
-    call(Goal).
+    (   \+ current_prolog_flag(dialect, iso)
+    ->  call(Goal)
+    ;   current_prolog_flag(unknown, error)
+    ->  existence_error(procedure, (^)/2)
+    ;   current_prolog_flag(unknown, warning),
+        print_message(warning, error(existence_error(procedure, (^)/2), _)),
+        fail
+    ).
 
 bagof_strip(Goal, Bound0, Bound, Plain) :-
     (   var(Goal)

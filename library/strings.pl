@@ -1,4 +1,4 @@
-:- module(strings, [string_lines/2, atomics_to_string/3, text_concat/3]).
+:- module(strings, [string_lines/2, atomics_to_string/3, text_concat/3, atomic_concat/3]).
 
 %!  string_lines(?String, ?Lines) is det.
 %   String is Lines, each ended by a newline. In String, the last newline may be missing.
@@ -28,3 +28,8 @@ text_concat(Start, End, Whole) :-
     ->  string_concat(Start, End, Whole)
     ;   atom_concat(Start, End, Whole)
     ).
+
+%!  atomic_concat(+Start, +End, -Atom) is det.
+%   Joins two atoms, numbers or strings into an atom.
+atomic_concat(Start, End, Atom) :-
+    atomic_list_concat([Start, End], Atom).

@@ -1,5 +1,7 @@
 :- module(terms,
-          [variant/2, subsumes/2, subsumes_chk/2, same_functor/2, mapargs/3, mapsubterms/3, numbervars/1]).
+          [ variant/2, subsumes/2, subsumes_chk/2, same_functor/2, mapargs/3, mapsubterms/3, numbervars/1,
+            nonground/2
+          ]).
 
 :- meta_predicate mapargs(2, ?, ?), mapsubterms(2, ?, ?).
 
@@ -52,3 +54,8 @@ mapsubterms(Rewrite, Term0, Term) :-
 %   Like numbervars/3, from 0.
 numbervars(Term) :-
     numbervars(Term, 0, _).
+
+%!  nonground(@Term, -Variable) is semidet.
+%   Variable is the first variable of Term.
+nonground(Term, Variable) :-
+    term_variables(Term, [Variable|_]).

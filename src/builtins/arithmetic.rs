@@ -1,7 +1,5 @@
 //! Evaluating and comparing expressions, and the relations on integers.
 
-use std::time::{SystemTime, UNIX_EPOCH};
-
 use super::arguments::{expected, optional};
 use super::builtins;
 use crate::arithmetic::{Binary, Comparison, Evaluable, Number};
@@ -26,7 +24,6 @@ builtins! {
         "Restarts the random numbers, from seed(Integer) or seed(random).";
     "random_property(?State:ground)", Impure, Semidet, random_property,
         "State is state(Integer), which set_random/1 accepts to repeat the numbers that follow.";
-    "get_time(-Seconds:float)", Impure, Semidet, get_time, "The time in seconds since the start of 1970.";
 }
 
 fn is(machine: &mut Machine, [result, expression]: [Cell; 2]) -> Outcome {
@@ -103,9 +100,4 @@ fn random_property(machine: &mut Machine, [property]: [Cell; 1]) -> Outcome {
     let seed = machine.heap.big_integer(&machine.evaluator.random.get_seed().into());
     let state = machine.heap.compound(atom!("state"), &[seed]);
     Ok(machine.unify(property, state))
-}
-
-fn get_time(machine: &mut Machine, [seconds]: [Cell; 1]) -> Outcome {
-    let elapsed = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
-    Ok(machine.unify_number(seconds, &Number::Float(elapsed.as_secs_f64())))
 }

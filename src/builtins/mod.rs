@@ -12,6 +12,7 @@ mod concatenation;
 mod control;
 mod conversion;
 mod debugging;
+mod environment;
 mod flags;
 mod grammar;
 mod help;
@@ -43,6 +44,7 @@ const TOPICS: &[&[Builtin]] = &[
     conversion::BUILTINS,
     debugging::BUILTINS,
     flags::BUILTINS,
+    environment::BUILTINS,
     grammar::BUILTINS,
     help::BUILTINS,
     io::characters::BUILTINS,

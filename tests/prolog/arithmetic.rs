@@ -120,6 +120,12 @@ fn integer_relations() {
             ("plus(X, _, 5)", "error: instantiation_error"),
             ("current_arithmetic_function(sin(_))", "true"),
             ("set_random(seed(1)), A is random(10^30), set_random(seed(1)), A =:= random(10^30)", "true"),
+            ("divmod(-7, 2, Q, R), X = Q/R", "-4/1"),
+            ("nth_integer_root_and_remainder(2, 99, Q, R), X = Q/R", "9/18"),
+            (
+                "nth_integer_root_and_remainder(3, -1000000000000000000000000000001, Q, R), X = Q/R",
+                "-10000000000/ -1",
+            ),
         ],
     );
 }
@@ -169,6 +175,7 @@ fn the_iso_dialect_is_strict() {
         ("X is 2 ** 3", "8.0"),
         ("X is 2 ^ -1", "error: type_error(float,2)"),
         ("X is round(-2.5)", "-2"),
+        ("_ ^ true", "error: existence_error(procedure,(^)/2)"),
         ("sort([1, 2.0], X)", "[2.0,1]"),
         ("atom_length(1, X)", "error: type_error(atom,1)"),
     ]);

@@ -236,6 +236,14 @@ fn small_utilities() {
             ("mapsubterms([a, b]>>true, f(a, g(a)), X)", "f(b,g(b))"),
             ("concat_atom([a, b], -, X)", "'a-b'"),
             ("to_upper(0'a, X)", "65"),
+            ("nonground(f(a, V), W), V == W", "true"),
+            ("atomic_concat(a, 1, X)", "a1"),
+            ("get_time(A), sleep(0.01), get_time(B), B > A", "true"),
+            (
+                "catch(call_with_time_limit(0.05, sleep(1000)), Ball, true), functor(Ball, X, _)",
+                "time_limit_exceeded",
+            ),
+            ("getenv('MULTIPATH_NO_SUCH_VARIABLE', X)", "false"),
         ],
     );
 }
