@@ -27,7 +27,7 @@ fn sleep(machine: &mut Machine, [seconds]: [Cell; 1]) -> Outcome {
     let seconds =
         Number::from_term(&machine.heap, seconds).ok_or_else(|| expected("number", seconds))?.to_float()?;
     let start = Instant::now();
-    machine.streams.flush_all();
+    machine.streams.flush_all()?;
     while let Ok(nap) =
         Duration::try_from_secs_f64((seconds - start.elapsed().as_secs_f64()).clamp(-1.0, NAP_SECONDS))
     {
