@@ -7,8 +7,9 @@ use super::builtins;
 use crate::compile::{MAX_PREDICATE_ARITY, is_control};
 use crate::database::{BadBody, Clause, Definition, End, Form, PredicateId, Space, is_protected};
 use crate::library::indicators;
+use crate::load::modules::{Use, as_stored, in_named_module};
 use crate::machine::{Machine, Outcome};
-use crate::term::{Atom, Cell, Error, Fault, Functor, Heap, Record, Terms};
+use crate::term::{Atom, Cell, Error, Fault, Functor, Heap, Record, Terms, atom};
 
 builtins! {
     "assertz(+Clause)", Impure, Det, |machine, [clause]| add(machine, clause, End::Back),
@@ -25,6 +26,7 @@ builtins! {
 }
 
 fn add(machine: &mut Machine, term: Cell, end: End) -> Outcome {
+    let term = as_stored(machine, term, Use::Change)?;
     let (head, body, functor) = split(machine, term)?;
     let mut clause = Clause { term: Record::new(&machine.heap, term), place: None };
     if !clause.is_fact() {
@@ -43,6 +45,10 @@ fn add(machine: &mut Machine, term: Cell, end: End) -> Outcome {
 }
 
 fn retract(machine: &mut Machine, [term]: [Cell; 1]) -> Outcome {
+    if let Some(goal) = in_named_module(machine, atom!("retract"), &[term])? {
+        return machine.continue_with(goal);
+    }
+    let term = as_stored(machine, term, Use::Change)?;
     let (head, body, functor) = split(machine, term)?;
     match modifiable(machine, functor)? {
         Some(predicate) => machine.continue_retracting(predicate, head, body),
@@ -51,12 +57,16 @@ fn retract(machine: &mut Machine, [term]: [Cell; 1]) -> Outcome {
 }
 
 fn retract_all(machine: &mut Machine, [head]: [Cell; 1]) -> Outcome {
+    let head = as_stored(machine, head, Use::Change)?;
     let predicate = make_dynamic(machine, functor_of(machine, head)?)?;
     machine.retract_all(predicate, head);
     Ok(true)
 }
 
 fn abolish(machine: &mut Machine, [indicator]: [Cell; 1]) -> Outcome {
+    if let Some(goal) = in_named_module(machine, atom!("abolish"), &[indicator])? {
+        return machine.continue_with(goal);
+    }
     if machine.heap.matching::<2>(indicator, Atom::SLASH).is_none() {
         return Err(expected("predicate_indicator", indicator));
     }
@@ -76,6 +86,10 @@ fn abolish(machine: &mut Machine, [indicator]: [Cell; 1]) -> Outcome {
 }
 
 fn clause(machine: &mut Machine, [head, body]: [Cell; 2]) -> Outcome {
+    if let Some(goal) = in_named_module(machine, atom!("clause"), &[head, body])? {
+        return machine.continue_with(goal);
+    }
+    let head = as_stored(machine, head, Use::Read)?;
     let functor = functor_of(machine, head)?;
     if !body.is_var() && !body.is_callable() {
         return Err(Fault::Type("callable", body).into());

@@ -211,6 +211,10 @@ fn set_max_paths(machine: &mut Machine, value: Cell) -> Option<()> {
 
 fn set_dialect(machine: &mut Machine, dialect: Dialect) {
     machine.syntax.set_dialect(dialect);
+    if dialect == Dialect::Bim {
+        let built_ins = crate::library::all().iter().filter(|library| library.name == "bim");
+        built_ins.for_each(|library| library.install(&mut machine.database));
+    }
     machine.evaluator.iso = machine.is_iso();
 }
 

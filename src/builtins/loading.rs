@@ -78,6 +78,7 @@ fn initialization(machine: &mut Machine, [goal, when]: [Cell; 2]) -> Outcome {
 }
 
 fn declare(machine: &mut Machine, predicates: Cell, declared: Declared) -> Outcome {
+    let predicates = load::modules::resolve_predicates(machine, predicates)?;
     for functor in library::indicators(&machine.heap, predicates)? {
         load::declare(machine, functor, declared)?;
     }

@@ -70,6 +70,7 @@ const TOPICS: &[&[Builtin]] = &[
 /// Declares every built-in to a new machine.
 pub fn install(machine: &mut Machine) {
     TOPICS.iter().copied().flatten().for_each(|&builtin| machine.install(builtin));
+    machine.unknown_handler = Some(crate::load::modules::unknown_goal);
     machine.state::<statistics::Clocks>();
 }
 

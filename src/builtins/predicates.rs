@@ -2,6 +2,7 @@
 
 use super::builtins;
 use crate::database::{Definition, PredicateId, Space, is_protected};
+use crate::load::modules::{Use, as_stored, in_named_module};
 use crate::machine::{Machine, Outcome};
 use crate::term::{Atom, Cell, Fault, Functor, Terms, atom};
 
@@ -15,6 +16,9 @@ builtins! {
 }
 
 fn current_predicate(machine: &mut Machine, [indicator]: [Cell; 1]) -> Outcome {
+    if let Some(goal) = in_named_module(machine, atom!("current_predicate"), &[indicator])? {
+        return machine.continue_with(goal);
+    }
     let parts = machine.heap.matching(indicator, Atom::SLASH);
     let [name, arity] = parts.unwrap_or([indicator; 2]);
     let is_name = name.is_var() || parts.is_some() && name.as_atom().is_some();
@@ -23,6 +27,9 @@ fn current_predicate(machine: &mut Machine, [indicator]: [Cell; 1]) -> Outcome {
     }
     let mut found = own_predicates(machine, name.as_atom(), arity.as_int());
     found.retain(|&predicate| machine.is_iso() || machine.database.clauses(predicate).next().is_some());
+    if !name.is_var() && !arity.is_var() {
+        return Ok(!found.is_empty());
+    }
     machine.alternatives([indicator], found, |machine, [indicator], predicate| {
         let own = machine.heap.indicator(machine.database[predicate].functor);
         Ok(machine.unify(indicator, own))
@@ -41,6 +48,7 @@ fn current_head(machine: &mut Machine, [name, head]: [Cell; 2]) -> Outcome {
 }
 
 fn predicate_properties(machine: &mut Machine, [head, properties]: [Cell; 2]) -> Outcome {
+    let head = as_stored(machine, head, Use::Read)?;
     let functors: Vec<Functor> = match machine.heap.callable(head) {
         Some((functor, _)) => vec![functor],
         None if head.is_var() => {
@@ -91,14 +99,14 @@ fn own_predicates(machine: &Machine, name: Option<Atom>, arity: Option<i64>) -> 
     if let (Some(name), Some(arity)) = (name, arity) {
         let functor = (arity as usize <= Functor::MAX_ARITY).then(|| Functor::new(name, arity as usize));
         return functor
-            .and_then(|functor| machine.database.defined(Space::User, functor))
+            .and_then(|functor| machine.database.defined(Space::User, machine.database.origin(functor)))
             .into_iter()
             .collect();
     }
     let wanted = machine.database.predicates().filter(|(_, predicate)| {
         predicate.space == Space::User
             && predicate.definition != Definition::Undefined
-            && name.is_none_or(|name| name == predicate.functor.name())
+            && name.unwrap_or(predicate.functor.name().plain()) == predicate.functor.name()
             && arity.is_none_or(|arity| arity as usize == predicate.functor.arity())
     });
     wanted.map(|(id, _)| id).collect()

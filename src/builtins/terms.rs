@@ -39,11 +39,12 @@ builtins! {
 fn functor(machine: &mut Machine, [term, name, arity]: [Cell; 3]) -> Outcome {
     if !term.is_var() {
         let (found_name, found_arity) = name_and_arity(machine, term);
-        return Ok(machine.unify(name, found_name) && machine.unify_count(arity, found_arity));
+        return Ok(machine.unify(name, found_name.plain()) && machine.unify_count(arity, found_arity));
     }
     if !name.is_atomic() {
         return Err(expected("atomic", name));
     }
+    let name = name.plain();
     let built = match machine.count_argument(arity)? {
         0 => name,
         arity => {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 
-use super::{Loader, attributes, pipeline};
+use super::{Loader, attributes, modules, pipeline};
 use crate::analysis::{calls, futile_goals};
 use crate::database::{Clause, Database, Form, Place, PredicateId, Space};
 use crate::machine::Machine;
@@ -20,6 +20,9 @@ pub(super) fn check(machine: &mut Machine) {
     predicates.sort();
     predicates.dedup();
     for (functor, place) in undefined_calls(&machine.database, &predicates) {
+        if modules::parametrised::mentions(machine, functor) {
+            continue;
+        }
         let message = Message::warning(format!("{} is called but not defined", indicator_text(functor)))
             .help(near_predicates(&machine.database, functor));
         pipeline::report(machine, message, place, Some(&functor.name().text()));

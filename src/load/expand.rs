@@ -22,13 +22,15 @@ pub fn expand_term(machine: &mut Machine, term: Cell) -> Result<Cell, Error> {
 
 /// The hooks that have clauses.
 pub(super) struct Expander {
-    /// The program's, then the libraries'.
-    term_hooks: [Option<Atom>; 2],
+    /// The module's, the program's, then the libraries'.
+    term_hooks: [Option<Atom>; 3],
     goal_hook: Option<Atom>,
 }
 
 impl Expander {
-    pub fn new(machine: &Machine) -> Expander {
+    pub fn new(machine: &mut Machine) -> Expander {
+        let module =
+            Some(super::modules::current_module(machine)).filter(|module| !module.is_global_module());
         let database = &machine.database;
         let hook = |space, name| {
             let predicate = database.defined(space, Functor::new(name, 2))?;
@@ -36,10 +38,13 @@ impl Expander {
         };
         Expander {
             term_hooks: [
+                module.and_then(|module| hook(Space::User, atom!("term_expansion").in_module(module))),
                 hook(Space::User, atom!("term_expansion")),
                 hook(Space::System, atom!("$term_expansion")),
             ],
-            goal_hook: hook(Space::User, atom!("goal_expansion")),
+            goal_hook: module
+                .and_then(|module| hook(Space::User, atom!("goal_expansion").in_module(module)))
+                .or_else(|| hook(Space::User, atom!("goal_expansion"))),
         }
     }
 

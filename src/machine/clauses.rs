@@ -163,7 +163,14 @@ impl Machine {
     }
 
     fn call_unknown(&mut self, predicate: PredicateId) -> Outcome {
-        let indicator = self.heap.indicator(self.database[predicate].functor);
+        let functor = self.database[predicate].functor;
+        if let Some(handler) = self.unknown_handler {
+            let goal = self.heap.compound(functor.name(), &self.registers.0[..functor.arity()]);
+            if let Some(other) = handler(self, goal)? {
+                return self.continue_with(other);
+            }
+        }
+        let indicator = self.heap.indicator(functor);
         let formal = self.heap.compound(atom!("existence_error"), &[atom!("procedure").into(), indicator]);
         let ball = self.heap.compound(Atom::ERROR, &[formal, indicator]);
         match self.flags.unknown {

@@ -46,6 +46,9 @@ use crate::term::{Cell, Error, Functor, Heap, Terms};
 /// Whether a goal succeeded.
 pub type Outcome = Result<bool, Error>;
 
+/// Returns a goal to run in the place of an unknown one, or raises an error of its own.
+pub type UnknownHandler = fn(&mut Machine, Cell) -> Result<Option<Cell>, Error>;
+
 #[derive(Clone, Copy)]
 pub struct Builtin {
     pub declaration: Declaration,
@@ -67,6 +70,8 @@ pub struct Machine {
     pub eager_bundles: bool,
     /// The calls made so far, once for each path. Brought up to date at each poll, for other threads.
     pub progress: Arc<AtomicU64>,
+    /// Has the first say about a goal that no predicate is defined for.
+    pub unknown_handler: Option<UnknownHandler>,
     bundle_start: Option<usize>,
     program: Program,
     stacks: Stacks,

@@ -5,7 +5,7 @@ use indexmap::IndexSet;
 use super::indicator_text;
 use crate::database::{Database, Definition, Space};
 use crate::library;
-use crate::term::Functor;
+use crate::term::{Atom, Functor};
 
 const MOST_SUGGESTIONS: usize = 4;
 
@@ -15,6 +15,7 @@ pub fn near_predicates(database: &Database, wanted: Functor) -> Option<String> {
     let tolerance = (name.chars().count() + 1).div_euclid(4).min(2);
     let mut near: Vec<(usize, bool, Functor)> = known_predicates(database)
         .into_iter()
+        .filter(|&known| known != wanted)
         .filter_map(|known| {
             let text = known.name().text().to_lowercase();
             let distance = (text.len().abs_diff(name.len()) <= 4 * tolerance)
@@ -49,5 +50,8 @@ pub fn known_predicates(database: &Database) -> IndexSet<Functor> {
     let documented = library::documentation::prelude().map(|entry| entry.functor);
     let all =
         defined(Space::User).chain(built_in).map(|(_, it)| it.functor).chain(documented).chain(exported);
-    all.filter(|functor| !functor.name().text().starts_with('$')).collect()
+    // The scopes that modules make for themselves have qualified names, which no goal can give.
+    let is_nameable =
+        |name: Atom| name.module().and_then(Atom::module).is_none() && !name.text().starts_with('$');
+    all.filter(|functor| is_nameable(functor.name())).collect()
 }

@@ -18,7 +18,10 @@ impl Message {
         };
         if let Some(functor) = unknown_procedure(machine, formal) {
             let text = format!("unknown procedure {}", indicator_text(functor));
-            return Message::error(text).help(near_predicates(&machine.database, functor));
+            let detail = heap.matching(context, atom!("context")).and_then(|[_, detail]| detail.as_atom());
+            let message =
+                detail.into_iter().fold(Message::error(text), |message, it| message.note(it.to_string()));
+            return message.help(near_predicates(&machine.database, functor));
         }
         let Some(mut text) = formal_words(machine, formal) else {
             return Message::error(format!("uncaught error: {}", term_text(machine, ball)));
@@ -58,8 +61,10 @@ pub fn indicator_text(functor: Functor) -> String {
 
 fn unknown_procedure(machine: &Machine, formal: Cell) -> Option<Functor> {
     let [kind, culprit] = machine.heap.matching(formal, atom!("existence_error"))?;
-    let functors = library::indicators(&machine.heap, culprit).ok()?;
-    functors.first().copied().filter(|_| kind == atom!("procedure").into())
+    let [module, culprit] = machine.heap.matching(culprit, Atom::COLON).unwrap_or([Cell::int(0), culprit]);
+    let functor = *library::indicators(&machine.heap, culprit).ok()?.first()?;
+    Some(module.as_atom().map_or(functor, |module| functor.in_module(module)))
+        .filter(|_| kind == atom!("procedure").into())
 }
 
 fn formal_words(machine: &Machine, formal: Cell) -> Option<String> {

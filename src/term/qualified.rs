@@ -59,6 +59,12 @@ impl Atom {
 }
 
 impl Cell {
+    /// The global atom of the same text, or the cell itself if it is no atom.
+    #[inline]
+    pub fn plain(self) -> Cell {
+        self.as_atom().map_or(self, |name| name.plain().into())
+    }
+
     /// Whether this is an atom or a compound's header whose name belongs to a module.
     #[inline]
     pub fn has_qualified_name(self) -> bool {

@@ -11,6 +11,7 @@ mod embedding;
 mod generated;
 mod libraries;
 mod loading;
+mod modules;
 mod streams;
 mod support;
 #[cfg(unix)]

@@ -191,7 +191,11 @@ fn listing(machine: &mut Machine, [predicates]: [Cell; 1]) -> Outcome {
         };
         let name = name.as_atom().ok_or_else(|| expected("predicate_indicator", item))?;
         let has_arity = |functor: Functor| arity.is_none_or(|arity| arity == functor.arity() as i64);
-        let found = program_predicates(machine, |functor| functor.name() == name && has_arity(functor));
+        let mut found = program_predicates(machine, |functor| functor.name() == name && has_arity(functor));
+        if found.is_empty() {
+            found =
+                program_predicates(machine, |functor| functor.name().plain() == name && has_arity(functor));
+        }
         if found.is_empty() {
             machine.streams.write_user_error(&format!("Warning: no predicate matches {name}\n"));
         }

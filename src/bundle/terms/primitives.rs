@@ -248,14 +248,14 @@ impl Bundle {
             let name: Atom = self.resolve_value(name)?.as_atom().ok_or(Obstacle::Mode)?;
             let arity = self.resolve_value(arity)?.as_int().and_then(|arity| usize::try_from(arity).ok());
             let arguments = self.fresh_variables(arity.ok_or(Obstacle::Mode)?)?;
-            let built = self.heap.compound(name, &arguments);
+            let built = self.heap.compound(name.plain(), &arguments);
             return Ok(self.unify(term, built)?);
         }
         let (own_name, own_arity) = match self.heap.callable(term) {
             Some((functor, _)) if !is_atomic(term) => (functor.name().into(), functor.arity()),
             _ => (term, 0),
         };
-        self.unify(name, own_name)?;
+        self.unify(name, own_name.plain())?;
         Ok(self.unify(arity, Cell::int(own_arity as i64))?)
     }
 

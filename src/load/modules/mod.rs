@@ -30,14 +30,14 @@ pub mod units;
 use rustc_hash::FxHashMap;
 
 pub use rename::renamed;
-pub use resolve::{Use, qualified, resolve_clause, resolve_goal, split};
+pub use resolve::{Use, qualified, resolve_clause, resolve_goal, resolve_predicates, split};
 pub(super) use sections::{admit, begin_text, end_text};
 pub use sections::{current_module, resolve_query};
 
 use super::source::place_text;
 use crate::database::{Parent, Place};
 use crate::library;
-use crate::machine::Machine;
+use crate::machine::{Machine, Unknown};
 use crate::term::{Atom, Cell, Error, Fault, Functor, Heap, Record, Terms, atom};
 
 /// What a machine knows of modules.
@@ -88,6 +88,58 @@ pub fn scope_for(machine: &mut Machine, qualifier: Cell, goal: Functor) -> Resul
         _ if qualifier.is_callable() => Err(Fault::Existence("module", qualifier).into()),
         _ => Err(Fault::Type("module", qualifier).into()),
     }
+}
+
+/// A clause or head with the name under which the database has it: that of its `Module:`, or of its import.
+#[inline]
+pub fn as_stored(machine: &mut Machine, clause: Cell, usage: Use) -> Result<Cell, Error> {
+    let head = machine.heap.matching(clause, Atom::NECK).map_or(clause, |[head, _]| head);
+    match machine.heap.callable(head) {
+        Some((name, _))
+            if name == Functor::new(Atom::COLON, 2) || machine.database.link_of(name).is_some() =>
+        {
+            resolve_clause(machine, global(), clause, usage)
+        }
+        _ => Ok(clause),
+    }
+}
+
+/// The goal that a built-in is to run in its own place, if its first argument turns out to be `Module:Term`.
+#[inline]
+pub fn in_named_module(
+    machine: &mut Machine,
+    builtin: Atom,
+    arguments: &[Cell],
+) -> Result<Option<Cell>, Error> {
+    if machine.heap.matching::<2>(arguments[0], Atom::COLON).is_none() {
+        return Ok(None);
+    }
+    let goal = machine.heap.compound(builtin, arguments);
+    resolve_goal(machine, global(), goal).map(Some)
+}
+
+/// Gives `call(Module, Goal)` its meaning, and words the error for an unknown goal of a module.
+pub fn unknown_goal(machine: &mut Machine, goal: Cell) -> Result<Option<Cell>, Error> {
+    if let Some(call) = parametrised::called_module(machine, goal) {
+        return Ok(Some(call));
+    }
+    let Some((functor, _)) = machine.heap.callable(goal) else { return Ok(None) };
+    let Some(scope) = functor.name().module().filter(|_| machine.flags.unknown == Unknown::Error) else {
+        return Ok(None);
+    };
+    let mut culprit = machine.heap.indicator(functor.plain());
+    let detail = match kind_of(machine, scope) {
+        None => format!("there is no module {scope}"),
+        Some(Kind::Global | Kind::Bim) => return Ok(None),
+        Some(Kind::Standard | Kind::Library) => {
+            culprit = qualified(&mut machine.heap, scope, culprit);
+            format!("{scope} neither defines nor imports it")
+        }
+        Some(Kind::Interface) => format!("{scope} does not export it"),
+        Some(Kind::Body { .. }) => format!("{scope} neither defines nor imports it"),
+        Some(Kind::Unit { .. }) => format!("it is not visible in the context {scope}"),
+    };
+    Err(error_at(&mut machine.heap, Fault::Existence("procedure", culprit), &detail, None))
 }
 
 /// The modules that were declared, or made by giving them a clause.

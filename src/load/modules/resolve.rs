@@ -36,6 +36,11 @@ pub fn resolve_clause(machine: &mut Machine, scope: Atom, clause: Cell, usage: U
     Resolver::new(machine, None).resolve(clause, Role::Clause(usage), scope)
 }
 
+/// The indicators of a declaration, without their `Module:`.
+pub fn resolve_predicates(machine: &mut Machine, indicators: Cell) -> Result<Cell, Error> {
+    Resolver::new(machine, None).resolve(indicators, Role::Predicates(Use::Define), global())
+}
+
 /// A clause or directive of a BIM module, whose names are all decided, but for closures and `Module:Goal`.
 pub(super) fn resolve_bim(
     machine: &mut Machine,

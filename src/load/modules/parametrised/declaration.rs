@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::super::error_at;
 use super::super::plan::checked_clause;
-use super::super::rename::{renamed, whole_cells};
+use super::super::rename::{names_in, renamed, whole_cells};
 use super::expression::Expression;
 use crate::database::{Clause, Database, Generation, Place, Space};
 use crate::library::indicators;
@@ -106,12 +106,17 @@ impl Catalogue {
         self.has(name, Part::Body) || self.has(name, Part::Interface)
     }
 
+    pub fn mentions(&self, functor: Functor) -> bool {
+        self.facts.values().flatten().any(|fact| names_in(fact.term.cells()).any(|name| name == functor))
+    }
+
     pub fn has(&self, name: Atom, part: Part) -> bool {
         self.facts.contains_key(&(name, part))
     }
 
     pub fn interface(&self, heap: &mut Heap, name: Atom) -> Result<Option<Interface>, Error> {
-        let Some((fact, arguments)) = self.only(heap, name, Part::Interface)? else { return Ok(None) };
+        let Some(fact) = self.only(heap, name, Part::Interface)? else { return Ok(None) };
+        let arguments = load_arguments(heap, fact);
         let in_name = heap.arguments(arguments[0]).to_vec();
         let formals = [in_name, items(heap, &arguments[1..], atom!("parms"))].concat();
         Ok(Some(Interface {
@@ -146,9 +151,10 @@ impl Catalogue {
 
     /// A body whose local constructors belong to `scope`.
     pub fn body(&self, machine: &mut Machine, name: Atom, scope: Atom) -> Result<Option<Body>, Error> {
-        let Some((fact, arguments)) = self.only(&mut machine.heap, name, Part::Body)? else {
+        let Some(fact) = self.only(&mut machine.heap, name, Part::Body)?.cloned() else {
             return Ok(None);
         };
+        let arguments = load_arguments(&mut machine.heap, &fact);
         let formals = items(&machine.heap, &arguments[1..], atom!("parms"));
         let formals = expressions(&mut machine.heap, &formals, name, fact.place)?;
         let clauses = items(&machine.heap, &arguments[1..], atom!("cuerpo"));
@@ -159,16 +165,11 @@ impl Catalogue {
         }
     }
 
-    /// The one declaration of its kind, and a copy of its arguments.
-    fn only(
-        &self,
-        heap: &mut Heap,
-        name: Atom,
-        part: Part,
-    ) -> Result<Option<(Arc<Clause>, Vec<Cell>)>, Error> {
+    /// The one declaration of its kind.
+    fn only(&self, heap: &mut Heap, name: Atom, part: Part) -> Result<Option<&Arc<Clause>>, Error> {
         match self.facts.get(&(name, part)).map_or(&[][..], Vec::as_slice) {
             [] => Ok(None),
-            [fact] => Ok(Some((fact.clone(), load_arguments(heap, fact)))),
+            [fact] => Ok(Some(fact)),
             [first, second, ..] => {
                 let fault = Fault::Permission("use", "ambiguous_module", name.into());
                 Err(error_at(heap, fault, "it is declared twice", second.place.or(first.place)))

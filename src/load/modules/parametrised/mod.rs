@@ -65,6 +65,11 @@ pub fn is_declaration(terms: &impl Terms, term: Cell) -> bool {
     declaration::subject(terms, term).is_some()
 }
 
+/// Whether some declaration has this name in it, so that opening a module may define it.
+pub fn mentions(machine: &mut Machine, functor: Functor) -> bool {
+    catalogue(machine).mentions(functor)
+}
+
 /// The scope of an expression's own clauses.
 pub fn inside(machine: &mut Machine, expression: Cell) -> Result<Atom, Error> {
     Ok(instance_of(machine, expression)?.inside)
@@ -121,7 +126,7 @@ pub fn open(machine: &mut Machine, expressions: &[Cell]) -> Result<(), Error> {
 }
 
 /// The goal that `call(Module, Goal)` means, for the unknown procedure that `call/2` made of it.
-pub fn called_module(machine: &mut Machine, goal: Cell) -> Option<Cell> {
+pub(super) fn called_module(machine: &mut Machine, goal: Cell) -> Option<Cell> {
     let catalogue = catalogue(machine);
     let (functor, arguments) =
         machine.heap.callable(goal).filter(|(it, _)| catalogue.declares(it.name().plain()))?;

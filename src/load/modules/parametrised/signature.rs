@@ -67,11 +67,11 @@ impl Signature {
         Ok(signature)
     }
 
-    /// Whether a module of this interface will do where `other` is wanted.
+    /// Whether a module of this interface will do where `other` is wanted. So `heap(avl)` does for
+    /// `heap(tree)` if `avl` includes `tree`.
     pub fn includes(&self, other: &Expression) -> bool {
-        self.included
-            .iter()
-            .any(|own| own == other || other.actuals().is_empty() && own.name() == other.name())
+        self.included.iter().any(|own| own.name() == other.name())
+            && other.actuals().iter().all(|it| self.includes(it))
     }
 
     /// Adds what one interface declares, and returns the interfaces that it names.
