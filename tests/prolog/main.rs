@@ -1,12 +1,10 @@
 //! Tests of the whole product, a module per topic: Prolog text in, text out.
 
 mod analysis;
+mod arithmetic;
 mod constraints;
 mod coroutines;
-mod arithmetic;
 mod documentation;
-mod documentation;
-mod embedding;
 mod embedding;
 mod generated;
 mod libraries;
