@@ -84,7 +84,8 @@ attributes_goals(att(Name, Value, Rest), Variable, Goals0, Goals) :-
     (   nonvar(Variable)
     ->  Goals0 = Goals1
     ;   (   Hook = _:_
-        ->  predicate_property(Hook, defined)
+        ->  current_module(Name),
+            predicate_property(Hook, defined)
         ;   true
         ),
         call(Hook)

@@ -29,6 +29,8 @@ mod finite_domain;
 
 mod machine;
 
+mod tabling;
+
 mod message;
 
 mod load;

@@ -141,11 +141,6 @@ fn links(heap: &Heap, variable: Cell) -> impl Iterator<Item = [Cell; 3]> {
 }
 
 impl Machine {
-    pub(super) fn has_attributed(&self, term: Cell) -> bool {
-        self.is_coroutining()
-            && term_variables(&self.heap, term).iter().any(|found| found.tag() == Tag::Attributed)
-    }
-
     /// Sets one attribute of a dereferenced, unbound variable.
     pub(super) fn put_attribute(&mut self, variable: Cell, name: Atom, value: Cell) {
         let mut all = attributes(&self.heap, variable);

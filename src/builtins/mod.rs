@@ -25,6 +25,7 @@ mod predicates;
 mod sorting;
 mod statistics;
 mod substrings;
+mod tabling;
 mod terms;
 mod text;
 mod type_tests;
@@ -63,6 +64,7 @@ const TOPICS: &[&[Builtin]] = &[
     sorting::BUILTINS,
     statistics::BUILTINS,
     substrings::BUILTINS,
+    tabling::BUILTINS,
     terms::BUILTINS,
     type_tests::BUILTINS,
 ];

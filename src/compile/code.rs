@@ -87,14 +87,27 @@ pub(super) struct Unit {
 /// Which slots of one clause's frame hold a term, and when.
 pub(super) struct Layout {
     pub start: Address,
+    pub frame_size: u32,
     pub lifetimes: Vec<Lifetime>,
 }
 
 /// Control is structured and a slot is written once, so the code that may use it is one range.
 pub(super) struct Lifetime {
     pub slot: FrameSlot,
+    pub content: Content,
     pub first: Address,
     pub last: Address,
+}
+
+/// What a slot is for. All but a term are integers.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Content {
+    Term,
+    /// The level that the clause's cuts return to.
+    ClauseLevel,
+    /// The level that a condition commits to.
+    BranchLevel,
+    SiteMarker,
 }
 
 impl Code {
@@ -115,9 +128,23 @@ impl Code {
 
     /// The slots that hold a term in a frame whose clause will go on at `address`.
     pub fn live_slots(&self, address: Address) -> impl Iterator<Item = FrameSlot> {
-        let layouts = &self.layouts[..self.layouts.partition_point(|layout| layout.start <= address)];
-        let lifetimes = layouts.last().into_iter().flat_map(|layout| &layout.lifetimes);
-        lifetimes.filter(move |life| (life.first..=life.last).contains(&address)).map(|life| life.slot)
+        self.live_contents(address).map(|(slot, _)| slot)
+    }
+
+    pub fn live_contents(&self, address: Address) -> impl Iterator<Item = (FrameSlot, Content)> {
+        let lifetimes = self.layout(address).into_iter().flat_map(|layout| &layout.lifetimes);
+        lifetimes
+            .filter(move |life| (life.first..=life.last).contains(&address))
+            .map(|life| (life.slot, life.content))
+    }
+
+    /// Enough slots for the frame of the clause that will go on at `address`.
+    pub fn frame_size(&self, address: Address) -> u32 {
+        self.layout(address).map_or(0, |layout| layout.frame_size)
+    }
+
+    fn layout(&self, address: Address) -> Option<&Layout> {
+        self.layouts[..self.layouts.partition_point(|layout| layout.start <= address)].last()
     }
 
     /// Whether the program has changed in a way that the unit's analysis did not foresee.

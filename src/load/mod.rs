@@ -19,6 +19,7 @@ pub mod modules;
 mod pipeline;
 mod program;
 mod source;
+pub mod tabled;
 
 use std::path::{Path, PathBuf};
 use std::rc::Rc;

@@ -9,12 +9,16 @@ use crate::database::Place;
 use crate::machine::{Machine, Outcome};
 use crate::message::{self, Message};
 use crate::syntax::{ReadTerm, Reader};
+use crate::tabling;
 use crate::term::{Atom, Cell, Error, Fault, Terms, atom};
 
 /// Reads a whole text.
 pub(super) fn load(machine: &mut Machine, source: Source) -> Result<Initializations, Error> {
     let (owner, style) = (source.name, machine.state::<Loader>().style);
+    // Tables may rest on clauses that this text replaces, or that it has yet to add.
+    tabling::abolish_all(machine);
     let result = read_text(machine, source, owner);
+    tabling::abolish_all(machine);
     machine.state::<Loader>().style = style;
     Ok(result?.initializations)
 }

@@ -7,7 +7,7 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
 
 use super::source::{self, Stamp};
-use super::{Loader, Source, pipeline};
+use super::{Loader, Source, pipeline, tabled};
 use crate::database::{BadBody, Clause, Definition, End, Form, Place, PredicateId, Space, is_protected};
 use crate::machine::Machine;
 use crate::message::{Message, indicator_text};
@@ -29,6 +29,7 @@ pub enum Declared {
     Dynamic,
     Discontiguous,
     Multifile,
+    Tabled,
 }
 
 #[derive(Default)]
@@ -51,6 +52,10 @@ pub(super) fn add_clause(machine: &mut Machine, term: Cell, owner: Atom, place: 
         return Err(Fault::Instantiation.into());
     }
     let (functor, _) = machine.heap.callable(head).ok_or(Fault::Type("callable", head))?;
+    if tabled::is_tabled(machine, functor) {
+        let clause = tabled::worker_clause(&mut machine.heap, head, body);
+        return add_clause(machine, clause, owner, place);
+    }
     let clause = Clause { term: Record::new(&machine.heap, term), place: Some(place) };
     if !clause.is_fact() {
         Form::new(&clause, Space::User, &machine.database).map_err(|fault| match fault {
@@ -70,7 +75,9 @@ pub(super) fn add_clause(machine: &mut Machine, term: Cell, owner: Atom, place: 
 /// `dynamic/1`, `discontiguous/1` and `multifile/1`.
 pub fn declare(machine: &mut Machine, functor: Functor, declared: Declared) -> Result<(), Error> {
     let predicate = definable(machine, functor)?;
-    if declared == Declared::Dynamic {
+    if declared == Declared::Dynamic && tabled::is_tabled(machine, functor) {
+        return Err(Fault::Permission("modify", "tabled_procedure", machine.heap.indicator(functor)).into());
+    } else if declared == Declared::Dynamic {
         machine.database.define(predicate, Definition::Dynamic);
     } else if machine.database[predicate].definition == Definition::Undefined {
         machine.database.define(predicate, Definition::Static);

@@ -9,7 +9,7 @@ use std::sync::LazyLock;
 use super::Machine;
 use crate::compile::Options;
 use crate::database::{Clause, Space};
-use crate::term::{Atom, Cell, Functor, Tag, Terms};
+use crate::term::{Atom, Cell, Functor, Tag, Terms, term_variables};
 
 /// The goals and closures through which a program makes attributed variables.
 static MAKERS: LazyLock<[(Functor, Functor); 6]> = LazyLock::new(|| {
@@ -30,6 +30,12 @@ impl Machine {
     #[inline]
     pub fn is_coroutining(&self) -> bool {
         self.program.options().coroutining
+    }
+
+    #[inline]
+    pub fn has_attributed(&self, term: Cell) -> bool {
+        self.is_coroutining()
+            && term_variables(&self.heap, term).iter().any(|found| found.tag() == Tag::Attributed)
     }
 
     /// Notes whether a rule of the program mentions a goal that makes attributed variables.

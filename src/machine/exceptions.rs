@@ -71,7 +71,7 @@ impl Machine {
         }
     }
 
-    fn enter_scope(&mut self, kind: Kind, saved: &[Cell]) {
+    pub(super) fn enter_scope(&mut self, kind: Kind, saved: &[Cell]) {
         self.stacks.allocate(1);
         self.stacks.set_slot(0, self.stacks.level());
         self.stacks.continuation = LEAVE_SCOPE;

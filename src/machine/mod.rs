@@ -10,6 +10,7 @@ mod bundles;
 mod choices;
 mod clauses;
 mod collector;
+mod continuation;
 mod coroutining;
 mod exceptions;
 mod execute;
@@ -29,6 +30,7 @@ use std::sync::atomic::AtomicU64;
 use rustc_hash::FxHashMap;
 
 pub use choices::Attempt;
+pub use continuation::{Continuation, Delimiter, Obstacle};
 pub use flags::{Flags, Order, Unknown};
 pub use interrupt::Interrupt;
 pub use limits::Counters;

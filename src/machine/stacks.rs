@@ -69,6 +69,10 @@ impl Stacks {
         self.frames[self.slot_index(slot)]
     }
 
+    pub fn slot_of(&self, frame: usize, slot: FrameSlot) -> Cell {
+        self.frames[frame - 2 - slot as usize]
+    }
+
     #[inline(always)]
     pub fn set_slot(&mut self, slot: FrameSlot, value: Cell) {
         let index = self.slot_index(slot);

@@ -12,6 +12,7 @@ mod loading;
 mod modules;
 mod streams;
 mod support;
+mod tabling;
 #[cfg(unix)]
 mod terminal;
 mod terms;

@@ -3,7 +3,7 @@
 use super::places::Places;
 use super::{Generator, Guard, Label};
 use crate::analysis::Known;
-use crate::compile::code::{BACKTRACK, Site};
+use crate::compile::code::{BACKTRACK, Content, Site};
 use crate::compile::step::{Arm, Step, Variable};
 use crate::compile::{FrameSlot, Instruction, Register};
 use crate::database::Goal;
@@ -135,6 +135,7 @@ impl Generator<'_> {
         let mut shared: Vec<(Variable, FrameSlot)> =
             kept.into_iter().zip(lifetimes.iter().map(|&lifetime| self.lifetimes[lifetime].slot)).collect();
         let (_, marker) = shared.pop().expect("the marker is last");
+        self.lifetimes[lifetimes[shared.len()]].content = Content::SiteMarker;
 
         let site = self.code.sites.len() as u32;
         self.emit(Instruction::EnterSite { site });

@@ -9,7 +9,7 @@ mod terms;
 use self::places::{Places, Registers};
 use super::code::{BACKTRACK, Code, Layout, Lifetime, UnitId};
 use super::lower::{ClauseSource, Context};
-use super::step::{Action, Neck, Plan, Position, Step};
+use super::step::{Action, Neck, Plan, Position, Step, Variable};
 use super::usage::Usage;
 use super::{Address, Instruction, Register, SCRATCH};
 use crate::analysis::Known;
@@ -29,6 +29,8 @@ struct Generator<'a> {
     registers: Registers,
     lifetimes: Vec<Lifetime>,
     frame_size: u32,
+    /// The variables after this one are the compiler's own.
+    clause_level: Variable,
     labels: Vec<Address>,
     /// The last address that control can enter from elsewhere. Nothing is fused across it.
     joined_at: Address,
@@ -64,6 +66,7 @@ pub(super) fn generate(
         places: Places::default(),
         lifetimes: Vec::new(),
         frame_size: 0,
+        clause_level: plan.level,
         labels: vec![BACKTRACK],
         joined_at: start,
         guard: None,
@@ -124,7 +127,7 @@ impl Generator<'_> {
             }
         }
         if !self.lifetimes.is_empty() {
-            self.code.layouts.push(Layout { start, lifetimes: self.lifetimes });
+            self.code.layouts.push(Layout { start, frame_size: self.frame_size, lifetimes: self.lifetimes });
         }
         if self.registers.ran_out { Err(Fault::Resource("registers").into()) } else { Ok(()) }
     }

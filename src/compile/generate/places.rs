@@ -3,11 +3,12 @@
 //! A variable is stored only when something is about to destroy the registers, and loaded only when it
 //! is next needed. So a frame is pushed late, and not at all on a path that makes no inner call.
 
+use std::cmp::Ordering;
 use std::collections::BTreeMap;
 
 use super::Generator;
 use crate::analysis::Known;
-use crate::compile::code::Lifetime;
+use crate::compile::code::{Content, Lifetime};
 use crate::compile::instruction::Few;
 use crate::compile::step::Variable;
 use crate::compile::{FrameSlot, Instruction, Operand, Register, SCRATCH};
@@ -206,7 +207,12 @@ impl Generator<'_> {
     pub(super) fn note_stored(&mut self, variable: Variable, slot: FrameSlot) {
         let nowhere = Place { register: None, lifetime: None, known: Known::Nothing };
         self.places.variables.entry(variable).or_insert(nowhere).lifetime = Some(self.lifetimes.len());
-        self.lifetimes.push(Lifetime { slot, first: self.code.here(), last: 0 });
+        let content = match variable.cmp(&self.clause_level) {
+            Ordering::Less => Content::Term,
+            Ordering::Equal => Content::ClauseLevel,
+            Ordering::Greater => Content::BranchLevel,
+        };
+        self.lifetimes.push(Lifetime { slot, content, first: self.code.here(), last: 0 });
     }
 
     /// Forgets the registers, and all that `setarg/3` can make untrue, since other code is about to run.

@@ -1,0 +1,223 @@
+//! Running tabled calls on the machine. The one clause of a tabled `p/2` is
+//!
+//! ```text
+//! p(A, B) :-
+//!     '$table_call'(call(p, 2, A, B), values, Table, Answer),
+//!     (   Table == done
+//!     ->  true
+//!     ;   'p tabled'(A, B),
+//!         '$table_add'(Table, Answer, values)
+//!     ).
+//! ```
+//!
+//! `Answer` is a compound of the call's variables, so a table stores just what its answers bind. Arguments
+//! with a mode are left out of the call. They are the arguments of `values`, and the last ones of `Answer`.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use super::rows::{Encoder, Rows, Tuple, decode};
+use super::tables::{ConsumerId, Duty, Entry, Position, Suspension, Tables};
+use crate::machine::{Attempt, Machine, Obstacle, Outcome};
+use crate::term::{Atom, Cell, Error, Fault, Record, Terms, atom, term_variables};
+
+#[derive(Default)]
+struct State {
+    tables: Tables,
+    row: Encoder,
+    key: Encoder,
+}
+
+type Shared = Rc<RefCell<State>>;
+
+/// The first call of a table. It lives in a choice point, which only an exception can take away early.
+struct Generator {
+    shared: Shared,
+    table: Position,
+    has_started: bool,
+    has_ended: bool,
+}
+
+pub fn call(machine: &mut Machine, [call, values, table, answer]: [Cell; 4]) -> Outcome {
+    refuse_attributes(machine, call, call)?;
+    let shared = machine.state::<Shared>().clone();
+    let mut state = shared.borrow_mut();
+    let State { tables, row, .. } = &mut *state;
+    tables.drop_if_stale();
+    let arguments = Tuple::from_slice(machine.heap.arguments(call));
+    let (number, entry) = tables.look_up(row.encode(&mut machine.heap, &arguments));
+
+    let is_ground = arguments.iter().all(|&argument| !machine.heap.deref(argument).is_pointer());
+    let mut unknowns = if is_ground { Tuple::new() } else { term_variables(&machine.heap, call).into() };
+    unknowns.extend_from_slice(machine.heap.arguments(values));
+    let template = machine.heap.compound(Atom::CURLY, &unknowns);
+    let is_new = matches!(entry, Entry::Missing);
+    if !machine.unify(answer, template) || !is_new && !machine.unify(table, done()) {
+        return Ok(false);
+    }
+    match entry {
+        Entry::Complete(rows) => give_answers(machine, rows, template),
+        Entry::Unfinished(position) => wait(machine, tables, position, call, template).map(|()| false),
+        Entry::Missing => {
+            machine.reserve(tables.size())?;
+            let position = tables.open(number, machine.delimiter());
+            let mut generator =
+                Generator { shared: shared.clone(), table: position, has_started: false, has_ended: false };
+            machine
+                .retry([call, table, template], move |machine, arguments| generator.step(machine, arguments))
+        }
+    }
+}
+
+/// Stores `answer`, with `values` in place of its last arguments. Always fails, to ask for the next.
+pub fn add_answer(machine: &mut Machine, [table, answer, values]: [Cell; 3]) -> Outcome {
+    let shared = machine.state::<Shared>().clone();
+    let State { tables, row, key } = &mut *shared.borrow_mut();
+    let Some(answers) = tables.answers(table.index()) else { return Ok(false) };
+    let mut terms = key_terms(machine, answer, values);
+    let key_length = terms.len();
+    terms.extend_from_slice(machine.heap.arguments(values));
+    if machine.is_coroutining() && terms.iter().any(|&term| machine.has_attributed(term)) {
+        return Err(Fault::Type("free_of_attvar", machine.heap.list(&terms)).into());
+    }
+    let row = row.encode(&mut machine.heap, &terms);
+    let is_new = match values.is_compound() {
+        true => answers.replace(key.encode(&mut machine.heap, &terms[..key_length]), row),
+        false => answers.add(row),
+    };
+    if is_new {
+        tables.announce(table.index(), row.len());
+        machine.reserve(tables.size())?;
+    }
+    Ok(false)
+}
+
+/// Unifies `values` with those of the answer that the table has for the same key as `answer`.
+pub fn kept_answer(machine: &mut Machine, [table, answer, values]: [Cell; 3]) -> Outcome {
+    let shared = machine.state::<Shared>().clone();
+    let State { tables, key, .. } = &mut *shared.borrow_mut();
+    let mut terms = key_terms(machine, answer, values);
+    let key = key.encode(&mut machine.heap, &terms);
+    let Some(row) = tables.answers(table.index()).and_then(|answers| answers.kept(key)) else {
+        return Ok(false);
+    };
+    terms.extend_from_slice(machine.heap.arguments(values));
+    Ok(decode(&mut machine.heap, row).into_iter().zip(terms).all(|(kept, term)| machine.unify(term, kept)))
+}
+
+pub fn abolish_all(machine: &mut Machine) {
+    machine.state::<Shared>().borrow_mut().tables.abolish();
+}
+
+impl Generator {
+    fn step(&mut self, machine: &mut Machine, [call, table, template]: [Cell; 3]) -> Result<Attempt, Error> {
+        if !std::mem::replace(&mut self.has_started, true) {
+            return Ok(Attempt::More(machine.unify(table, Cell::int(self.table as i64))));
+        }
+        let tables = &mut self.shared.borrow_mut().tables;
+        let duty = tables.next_duty(self.table);
+        machine.unify(table, done());
+        match duty {
+            Duty::Resume(id, suspension) => {
+                resume(machine, self.shared.clone(), id, suspension).map(Attempt::More)
+            }
+            Duty::Return(rows) => {
+                self.has_ended = true;
+                give_answers(machine, rows, template).map(Attempt::Last)
+            }
+            Duty::Wait => {
+                wait(machine, tables, self.table, call, template)?;
+                self.has_ended = true;
+                Ok(Attempt::Last(false))
+            }
+        }
+    }
+}
+
+impl Drop for Generator {
+    fn drop(&mut self) {
+        if !self.has_ended {
+            self.shared.borrow_mut().tables.abandon(self.table);
+        }
+    }
+}
+
+fn give_answers(machine: &mut Machine, rows: Rc<Rows>, template: Cell) -> Outcome {
+    match rows.len() {
+        0 => Ok(false),
+        1 => Ok(bind_answer(machine, template, rows.get(0))),
+        count => machine.alternatives([template], 0..count, move |machine, [template], number| {
+            Ok(bind_answer(machine, template, rows.get(number)))
+        }),
+    }
+}
+
+/// Leaves what follows the present call to be done for each answer of an unfinished table.
+fn wait(
+    machine: &mut Machine,
+    tables: &mut Tables,
+    table: Position,
+    call: Cell,
+    template: Cell,
+) -> Result<(), Error> {
+    let mut terms = vec![template];
+    let delimiter = tables.delimiter().ok_or(Obstacle::Query);
+    let continuation = delimiter
+        .and_then(|delimiter| machine.copy_continuation(*delimiter, &mut terms))
+        .map_err(|obstacle| {
+            let action = match obstacle {
+                Obstacle::Condition => "negate",
+                Obstacle::Findall => "aggregate",
+                Obstacle::Query => "wait_for",
+            };
+            Fault::Permission(action, "incomplete_table", indicator(machine, call))
+        })?;
+    let terms = machine.heap.compound(Atom::CURLY, &terms);
+    refuse_attributes(machine, terms, call)?;
+    tables.suspend(table, Suspension { continuation, terms: Record::new(&machine.heap, terms) });
+    machine.reserve(tables.size())
+}
+
+/// Runs a consumer on each answer that it has not seen, those that turn up meanwhile included.
+fn resume(machine: &mut Machine, shared: Shared, id: ConsumerId, suspension: Rc<Suspension>) -> Outcome {
+    let terms = machine.heap.load(&suspension.terms);
+    machine.retry([terms], move |machine, [terms]| {
+        let tables = &mut shared.borrow_mut().tables;
+        let Some(row) = tables.next_answer(id) else { return Ok(Attempt::Last(false)) };
+        let is_bound = bind_answer(machine, machine.heap.arguments(terms)[0], row);
+        let delimiter = machine.reinstate(&suspension.continuation, terms);
+        tables.delimiter().into_iter().for_each(|current| *current = delimiter);
+        Ok(Attempt::More(is_bound))
+    })
+}
+
+#[inline]
+fn bind_answer(machine: &mut Machine, template: Cell, row: &[Cell]) -> bool {
+    let terms = decode(&mut machine.heap, row);
+    terms.iter().zip(template.index() + 1..).all(|(&term, at)| machine.unify(machine.heap[at], term))
+}
+
+/// The arguments of an answer that have no mode.
+#[inline]
+fn key_terms(machine: &Machine, answer: Cell, values: Cell) -> Tuple {
+    let terms = machine.heap.arguments(answer);
+    terms[..terms.len().saturating_sub(machine.heap.arguments(values).len())].iter().copied().collect()
+}
+
+/// A table has no room for constraints, and dropping them would give wrong answers.
+fn refuse_attributes(machine: &mut Machine, term: Cell, call: Cell) -> Result<(), Error> {
+    if machine.has_attributed(term) {
+        Err(Fault::Type("free_of_attvar", indicator(machine, call)).into())
+    } else {
+        Ok(())
+    }
+}
+
+fn indicator(machine: &mut Machine, call: Cell) -> Cell {
+    let name_and_arity: Tuple = machine.heap.arguments(call).iter().copied().take(2).collect();
+    machine.heap.compound(Atom::SLASH, &name_and_arity)
+}
+
+fn done() -> Cell {
+    atom!("done").into()
+}
