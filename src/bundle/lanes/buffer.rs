@@ -17,7 +17,7 @@ const SIZES: usize = MAX_WIDTH.ilog2() as usize + 2;
 const SPARE_VALUES: usize = 1 << 19;
 
 /// Spare storage, by the logarithm of its length.
-type Pool<T> = RefCell<[Vec<Vec<T>>; SIZES]>;
+type Pool<T> = RefCell<[Vec<Arc<[T]>>; SIZES]>;
 
 pub trait Element: Copy + Default + 'static {
     fn pool() -> &'static LocalKey<Pool<Self>>;
@@ -36,10 +36,9 @@ macro_rules! elements {
 elements!(i64, u32);
 
 #[derive(Clone)]
-pub struct Buffer<T: Element>(Arc<Storage<T>>);
-
-struct Storage<T: Element> {
-    values: Vec<T>,
+pub struct Buffer<T: Element> {
+    /// Its length is a power of two. It is missing only while the buffer is dropped.
+    storage: Option<Arc<[T]>>,
     length: usize,
 }
 
@@ -47,11 +46,9 @@ impl<T: Element> Buffer<T> {
     /// What `fill` leaves unwritten holds arbitrary values.
     #[inline]
     pub fn build(length: usize, fill: impl FnOnce(&mut [T])) -> Buffer<T> {
-        let size = length.max(SHORTEST).next_power_of_two();
-        let spare = T::pool().with_borrow_mut(|pool| pool.get_mut(size.ilog2() as usize)?.pop());
-        let mut values = spare.unwrap_or_else(|| vec![T::default(); size]);
-        fill(&mut values[..length]);
-        Buffer(Arc::new(Storage { values, length }))
+        let mut storage = Buffer::spare(length.max(SHORTEST).next_power_of_two());
+        fill(&mut Arc::make_mut(&mut storage)[..length]);
+        Buffer { storage: Some(storage), length }
     }
 
     #[inline]
@@ -61,15 +58,24 @@ impl<T: Element> Buffer<T> {
         })
     }
 
-    /// A buffer of the first values.
-    pub fn prefix(&self, length: usize) -> Buffer<T> {
-        Buffer::build(length, |values| values.copy_from_slice(&self[..length]))
+    /// Its first values. A few are moved to smaller storage.
+    pub fn truncated(mut self, length: usize) -> Buffer<T> {
+        if 8 * length < self.length {
+            return Buffer::collect(self[..length].iter().copied());
+        }
+        self.length = length;
+        self
     }
 
-    /// The values, and arbitrary ones up to a multiple of 64.
+    /// The values, and arbitrary ones up to a power of two that is at least 64.
     #[inline]
     pub fn padded(&self) -> &[T] {
-        &self.0.values
+        self.storage.as_deref().unwrap_or_default()
+    }
+
+    fn spare(size: usize) -> Arc<[T]> {
+        let spare = T::pool().with_borrow_mut(|pool| pool.get_mut(size.ilog2() as usize)?.pop());
+        spare.unwrap_or_else(|| std::iter::repeat_n(T::default(), size).collect())
     }
 }
 
@@ -78,19 +84,21 @@ impl<T: Element> Deref for Buffer<T> {
 
     #[inline]
     fn deref(&self) -> &[T] {
-        &self.0.values[..self.0.length]
+        &self.padded()[..self.length]
     }
 }
 
-impl<T: Element> Drop for Storage<T> {
+impl<T: Element> Drop for Buffer<T> {
     fn drop(&mut self) {
-        let values = std::mem::take(&mut self.values);
+        let Some(storage) = self.storage.take().filter(|storage| Arc::strong_count(storage) == 1) else {
+            return;
+        };
         // While a thread ends its pool may be gone, and then the storage is simply freed.
         let _ = T::pool().try_with(|pool| {
-            if let Some(spare) = pool.borrow_mut().get_mut(values.len().ilog2() as usize)
-                && spare.len() * values.len() < SPARE_VALUES
+            if let Some(spare) = pool.borrow_mut().get_mut(storage.len().ilog2() as usize)
+                && spare.len() * storage.len() < SPARE_VALUES
             {
-                spare.push(values);
+                spare.push(storage);
             }
         });
     }

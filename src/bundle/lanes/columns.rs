@@ -11,7 +11,9 @@ use super::{Buffer, Generation, Generations, Map, Mask, kernels};
 use crate::term::{Cell, Tag};
 
 /// Computing a column recurses through the columns that it picks from, at most this deep.
-const DEEPEST_PICK: u8 = 48;
+const DEEPEST_PICK: u8 = 24;
+/// It also recurses through the generations in which it leaves copies, at most this many.
+const FARTHEST_STONE: usize = 96;
 
 /// The bits of a cell for each lane. Lanes of failed paths hold anything.
 #[derive(Clone)]
@@ -95,6 +97,8 @@ struct Column {
     source: Source,
     /// Its values in later generations, each with that generation's serial number.
     copies: SmallVec<[(Generation, u64, Values); 1]>,
+    /// The work spent on reading it for a few lanes at a time, instead of once for many.
+    detours: usize,
 }
 
 #[derive(Clone)]
@@ -191,6 +195,14 @@ impl Columns {
         }
     }
 
+    /// The same, if that takes no work.
+    pub fn ready(&self, cell: Cell, generation: Generation) -> Option<Values> {
+        let Some(number) = column_number(cell) else { return Some(cell.into()) };
+        self.nearest_copy(number, generation)
+            .filter(|(found, _)| *found == generation)
+            .map(|(_, values)| values)
+    }
+
     /// The bytes held in columns and maps.
     pub fn memory(&self) -> usize {
         let size =
@@ -208,73 +220,117 @@ impl Columns {
 
     #[inline]
     fn push(&mut self, home: Generation, bounds: Option<Bounds>, source: Source) -> Cell {
-        self.stack.push(Column { home, bounds, source, copies: SmallVec::new() });
+        self.stack.push(Column { home, bounds, source, copies: SmallVec::new(), detours: 0 });
         column_cell(self.stack.len() - 1)
     }
 
     fn column_values(&mut self, number: usize, generation: Generation) -> Values {
-        let (found, values) = self.nearest(number, generation);
+        let (found, values) = self.locate(number, generation);
         let Values::Each(buffer) = &values else { return values };
         if found == generation {
             return values;
         }
-        let generations = &mut self.generations;
-        let ends = [0, generations.width(generation) - 1]
-            .map(|lane| generations.ancestor_of(generation, lane, found));
-        let gathered = if ends[0] == ends[1] {
-            Values::Same(buffer[ends[0]])
-        } else {
-            Values::Each(kernels::gather(buffer, &generations.ancestors(generation, found)))
+        let ancestors = self.generations.ancestors(generation, found);
+        let gathered = match ancestors[0] {
+            first if ancestors.last() == Some(&first) => Values::Same(buffer[first as usize]),
+            _ => Values::Each(kernels::gather(buffer, &ancestors)),
         };
-        let copies = &mut self.stack[number].copies;
-        copies.retain(|(owner, serial, _)| generations.serial(*owner) == Some(*serial));
-        copies.extend(generations.serial(generation).map(|serial| (generation, serial, gathered.clone())));
+        self.keep_copy(number, generation, &gathered);
         gathered
     }
 
-    /// The column's values in the nearest of `generation` and its ancestors that has them.
-    fn nearest(&mut self, number: usize, mut generation: Generation) -> (Generation, Values) {
-        let column = &self.stack[number];
-        let home = column.home;
-        debug_assert!(home <= generation);
-        for (owner, serial, values) in column.copies.iter().rev() {
-            if self.generations.serial(*owner) != Some(*serial) {
-                continue;
-            }
-            while generation > *owner {
-                generation = self.generations.parent(generation);
-            }
-            if generation == *owner {
-                return (generation, values.clone());
+    /// The column's values in `generation` or in an ancestor, from which they are quick to gather.
+    ///
+    /// Work in a wide ancestor serves all its descendants, but is wasted if they have few lanes. So
+    /// it is done once the detours around it have cost as much.
+    fn locate(&mut self, number: usize, generation: Generation) -> (Generation, Values) {
+        let known = self.nearest_copy(number, generation);
+        let (column, generations) = (&mut self.stack[number], &self.generations);
+        let (home, width) = (column.home, generations.width(generation));
+        let from = known.as_ref().map_or(home, |(found, _)| *found);
+        let stone = generations
+            .last_branching(generation)
+            .filter(|&stone| stone > from && generation - from < FARTHEST_STONE);
+        if let Some(stone) = stone.filter(|_| !matches!(known, Some((_, Values::Same(_))))) {
+            column.detours += 2 * width;
+            if column.detours >= generations.width(stone) {
+                column.detours = 0;
+                return (stone, self.column_values(number, stone));
             }
         }
-        let values = match &column.source {
-            Source::Computed(values) => return (home, values.clone()),
-            Source::Indexed { values, positions } => Values::Each(kernels::gather(values, positions)),
-            Source::Flags(lanes) => Values::Each(kernels::spread_mask(
-                lanes,
-                self.generations.width(home),
-                Cell::int(1).bits() as i64,
-            )),
-            Source::Pick { selector, options, .. } => self.compute_pick(home, *selector, &options.clone()),
+        if let Some(known) = known {
+            return known;
+        }
+        column.detours += 3 * width / 2;
+        let at = if column.detours >= generations.width(home) { home } else { generation };
+        let (at, values) = match column.source.clone() {
+            Source::Computed(values) => (home, values),
+            Source::Indexed { values, positions } => {
+                (at, Values::Each(kernels::gather(&values, &self.positions_in(at, home, positions))))
+            }
+            Source::Flags(lanes) => (
+                home,
+                Values::Each(kernels::spread_mask(
+                    &lanes,
+                    generations.width(home),
+                    Cell::int(1).bits() as i64,
+                )),
+            ),
+            Source::Pick { selector, options, .. } => (at, self.compute_pick(at, selector, &options)),
         };
-        self.stack[number].source = Source::Computed(values.clone());
-        (home, values)
+        if at == home {
+            self.stack[number].source = Source::Computed(values.clone());
+        } else {
+            self.keep_copy(number, at, &values);
+        }
+        (at, values)
     }
 
-    fn compute_pick(&mut self, home: Generation, selector: Cell, options: &[Cell]) -> Values {
+    fn nearest_copy(&self, number: usize, mut generation: Generation) -> Option<(Generation, Values)> {
+        let column = &self.stack[number];
+        debug_assert!(column.home <= generation);
+        for (owner, serial, values) in column.copies.iter().rev() {
+            if self.generations.serial(*owner) == Some(*serial) {
+                while generation > *owner {
+                    generation = self.generations.parent(generation);
+                }
+                if generation == *owner {
+                    return Some((generation, values.clone()));
+                }
+            }
+        }
+        match &column.source {
+            Source::Computed(values) => Some((column.home, values.clone())),
+            _ => None,
+        }
+    }
+
+    /// Copies are kept in order of generation.
+    fn keep_copy(&mut self, number: usize, generation: Generation, values: &Values) {
+        let (copies, generations) = (&mut self.stack[number].copies, &self.generations);
+        copies
+            .retain(|(owner, serial, _)| *owner < generation && generations.serial(*owner) == Some(*serial));
+        copies.extend(generations.serial(generation).map(|serial| (generation, serial, values.clone())));
+    }
+
+    fn positions_in(&mut self, generation: Generation, home: Generation, positions: Map) -> Map {
+        if generation == home {
+            positions
+        } else {
+            kernels::gather(&positions, &self.generations.ancestors(generation, home))
+        }
+    }
+
+    fn compute_pick(&mut self, generation: Generation, selector: Cell, options: &[Cell]) -> Values {
         let last = options.len().checked_sub(1).expect("a pick has an option");
         let chosen = |selector: i64| Cell::from_bits(selector as u64).index().min(last);
-        let selector = match self.values(selector, home) {
-            Values::Same(selector) => return self.values(options[chosen(selector)], home),
+        let selector = match self.values(selector, generation) {
+            Values::Same(selector) => return self.values(options[chosen(selector)], generation),
             Values::Each(selector) => selector,
         };
         if let &[first, second] = options {
-            return Values::Each(kernels::blend(
-                &selector,
-                &self.values(first, home),
-                &self.values(second, home),
-            ));
+            let (first, second) = (self.values(first, generation), self.values(second, generation));
+            return Values::Each(kernels::blend(&selector, &first, &second));
         }
         let constants: &[i64] = bytemuck::cast_slice(options);
         if options.iter().all(|&option| column_number(option).is_none()) {
@@ -283,37 +339,70 @@ impl Columns {
             ));
         }
         // Each option becomes values and a map into them, so that one pass serves them all.
-        let zeros = kernels::map(&selector, |_| 0);
-        let mut identity = None;
-        let columns: Vec<_> = options.iter().map(|&option| self.option_source(option, home)).collect();
-        if columns.iter().any(|(values, map)| map.is_none() && matches!(values, Values::Each(_))) {
-            identity = Some(Map::collect(0..selector.len() as u32));
+        let mut maps = Maps::default();
+        let mut located = SmallVec::<[(Values, usize); 16]>::new();
+        let mut numbers = SmallVec::<[usize; 16]>::new();
+        for (position, &option) in options.iter().enumerate() {
+            if position == 0 || option != options[position - 1] {
+                located.push(self.locate_option(option, generation, &mut maps));
+            }
+            numbers.push(located.len() - 1);
         }
-        let sources: Vec<(&[i64], &[u32])> = columns
+        let sources: SmallVec<[(&[i64], &[u32]); 16]> = numbers
             .iter()
-            .map(|(values, map)| match values {
-                Values::Same(value) => (std::slice::from_ref(value), &zeros[..]),
-                Values::Each(values) => {
-                    (&values[..], &map.as_ref().or(identity.as_ref()).unwrap_or(&zeros)[..])
-                }
+            .map(|&number| match &located[number] {
+                (Values::Same(value), map) => (std::slice::from_ref(value), &maps[*map].1[..]),
+                (Values::Each(values), map) => (&values[..], &maps[*map].1[..]),
             })
             .collect();
+        let sources = &sources[..=last];
         Values::Each(Buffer::collect(selector.iter().enumerate().map(|(lane, &selector)| {
             let (values, map) = sources[chosen(selector)];
-            values.get(map[lane] as usize).copied().unwrap_or(0)
+            values[(map[lane] as usize).min(values.len() - 1)]
         })))
     }
 
-    /// An option's values where they already lie, and the map from `home` to there if it is elsewhere.
-    fn option_source(&mut self, option: Cell, home: Generation) -> (Values, Option<Map>) {
-        let Some(number) = column_number(option) else { return (option.into(), None) };
-        if let Column { home: own, source: Source::Indexed { values, positions }, .. } = &self.stack[number]
-            && *own == home
-        {
-            return (Values::Each(values.clone()), Some(positions.clone()));
-        }
-        let (found, values) = self.nearest(number, home);
-        let is_elsewhere = found != home && matches!(values, Values::Each(_));
-        (values, is_elsewhere.then(|| self.generations.ancestors(home, found)))
+    /// An option's values where they already lie, and which of `maps` leads there.
+    fn locate_option(&mut self, option: Cell, generation: Generation, maps: &mut Maps) -> (Values, usize) {
+        let (route, values, positions) =
+            match column_number(option).map(|number| (number, &self.stack[number])) {
+                None => (Route::Anywhere, option.into(), None),
+                Some((_, Column { home, source: Source::Indexed { values, positions }, .. })) => (
+                    Route::Positions(*home, positions.as_ptr().addr()),
+                    Values::Each(values.clone()),
+                    Some(positions.clone()),
+                ),
+                Some((number, _)) => match self.locate(number, generation) {
+                    (_, same @ Values::Same(_)) => (Route::Anywhere, same, None),
+                    (found, values) => (Route::Ancestor(found), values, None),
+                },
+            };
+        let known = maps.iter().position(|(known, _)| *known == route || route == Route::Anywhere);
+        let map = known.unwrap_or_else(|| {
+            let map = match (route, positions) {
+                (Route::Positions(home, _), Some(positions)) => {
+                    self.positions_in(generation, home, positions)
+                }
+                (Route::Ancestor(found), _) if found != generation => {
+                    self.generations.ancestors(generation, found)
+                }
+                _ => Map::collect(0..self.generations.width(generation) as u32),
+            };
+            maps.push((route, map));
+            maps.len() - 1
+        });
+        (values, map)
     }
+}
+
+/// The maps that the options of one pick need. Many options share few of them.
+type Maps = SmallVec<[(Route, Map); 4]>;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Route {
+    /// For a constant, any map will do.
+    Anywhere,
+    Ancestor(Generation),
+    /// The positions of indexed columns, known by their address.
+    Positions(Generation, usize),
 }

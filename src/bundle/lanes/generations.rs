@@ -137,6 +137,14 @@ impl Generations {
         self.stack.iter().map(|lanes| 4 * lanes.parents.padded().len() * (1 + lanes.ancestors.len())).sum()
     }
 
+    /// The latest ancestor whose paths multiplied, and which so may have more descendants to come.
+    #[inline]
+    pub(super) fn last_branching(&self, generation: Generation) -> Option<Generation> {
+        Some(self.stack[generation].family)
+            .filter(|&family| family > 0)
+            .map(|family| self.stack[family].parent)
+    }
+
     #[inline]
     pub(super) fn parent(&self, generation: Generation) -> Generation {
         self.stack[generation].parent

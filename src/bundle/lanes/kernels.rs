@@ -6,6 +6,7 @@
 use super::buffer::Element;
 use super::processor::InstructionSet;
 use super::{Buffer, Map, Mask, Values};
+use crate::term::Cell;
 
 macro_rules! vectorised {
     ($($body:tt)*) => {
@@ -85,10 +86,10 @@ fn filter_pairs(
 }
 
 /// `values[position]` for each position.
-#[inline]
-pub fn gather<T: Element>(values: &[T], positions: &[u32]) -> Buffer<T> {
-    let last = values.len().checked_sub(1).expect("a column has a lane");
-    Buffer::collect(positions.iter().map(|&position| values[(position as usize).min(last)]))
+pub fn gather<T: Element>(values: &Buffer<T>, positions: &[u32]) -> Buffer<T> {
+    let values = values.padded();
+    let last = values.len().checked_sub(1).expect("storage is never empty");
+    Buffer::collect(positions.iter().map(|&position| values[position as usize & last]))
 }
 
 /// `second` where `selector` is not zero, `first` elsewhere.
@@ -123,8 +124,23 @@ pub fn spread_mask(lanes: &Mask, width: usize, set: i64) -> Buffer<i64> {
     })
 }
 
-pub fn is_strictly_increasing(map: &Map) -> bool {
-    let map = &map[..];
+/// The row, and the column as a cell, of consecutive places in a grid, from column `start` of row 0.
+pub fn grid(places: usize, start: usize, columns: usize) -> (Map, Buffer<i64>) {
+    // Exact, since places and columns are both far below 2^20.
+    let reciprocal = (1u64 << 40).div_ceil(columns as u64);
+    let places = Map::collect(start as u32..(start + places) as u32);
+    let rows = map(&places, |place| ((u64::from(place) * reciprocal) >> 40) as u32);
+    let cells = Buffer::build(places.len(), |cells| {
+        vectorised! {
+            for ((cell, &place), &row) in cells.iter_mut().zip(places.iter()).zip(rows.iter()) {
+                *cell = i64::from(place.wrapping_sub(row.wrapping_mul(columns as u32))) * Cell::int(1).bits() as i64;
+            }
+        }
+    });
+    (rows, cells)
+}
+
+pub fn is_strictly_increasing(map: &[u32]) -> bool {
     vectorised! { map.iter().zip(&map[1..]).fold(true, |all, (earlier, later)| all & (earlier < later)) }
 }
 

@@ -40,10 +40,7 @@ impl Key {
 impl Search {
     pub(super) fn call(&mut self, program: &Program, call: Call) -> Result<Task, Pause> {
         let procedure = procedure(program, call)?;
-        let paths = self.bundle.active.count();
-        if 2 * paths <= self.bundle.width() && self.bundle.width() >= NARROWEST_COMPACTED {
-            self.bundle.compact();
-        }
+        let paths = self.compact_if_sparse();
         self.counts.add_step(paths);
         self.note(EventKind::Call {
             functor: procedure.functor,
@@ -66,6 +63,16 @@ impl Search {
             }
         };
         outcome.or_else(|stop| self.split_or_stop(call, stop))
+    }
+
+    /// Returns the number of paths.
+    #[inline]
+    pub(super) fn compact_if_sparse(&mut self) -> usize {
+        let (paths, width) = (self.bundle.active.count(), self.bundle.width());
+        if 2 * paths <= width && width >= NARROWEST_COMPACTED {
+            self.bundle.compact();
+        }
+        paths
     }
 
     pub(super) fn retry_clauses(&mut self, program: &Program, call: Call, first: u32) -> Result<Task, Pause> {

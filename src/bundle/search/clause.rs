@@ -44,6 +44,7 @@ impl Search {
                 Operation::Fail => return Ok(self.fail()),
                 Operation::Proceed => return Ok(Task::Proceed(here.next)),
                 &Operation::Branches { join, cuts } => {
+                    self.compact_if_sparse();
                     if cuts {
                         self.take_one_descendant_each(here);
                     }

@@ -170,10 +170,10 @@ impl Search {
             self.leave_choices(call, rest, lanes_done);
         }
         let parents = parents.filter(|_| filled > 0)?;
-        self.bundle.descend(parents.prefix(filled));
+        self.bundle.descend(parents.truncated(filled));
         self.counts.add_paths(filled);
         self.note(EventKind::Advance);
-        Some(numbers.prefix(filled))
+        Some(numbers.truncated(filled))
     }
 
     /// The latest part goes deepest, where another thread looks for work.

@@ -12,7 +12,7 @@ use std::sync::Arc;
 use super::choices::Alternative;
 use super::{Continuation, EventKind, Next, Search, Task};
 use crate::bundle::lanes::Mask;
-use crate::bundle::terms::{Solution, Solutions};
+use crate::bundle::terms::{Ordered, Solutions, Undone};
 
 /// A scope has room for this many full bundles, and this many bytes.
 const BUNDLES_HELD: usize = 32;
@@ -39,7 +39,7 @@ pub(super) struct Scope {
 /// Solutions in order, of which those from `from` on have yet to advance.
 #[derive(Clone)]
 pub(super) struct Advance {
-    collected: Arc<(Solutions, Vec<Solution>)>,
+    collected: Arc<Ordered>,
     from: usize,
     next: Next,
 }
@@ -58,7 +58,7 @@ impl Default for Fuel {
 
 impl Advance {
     pub fn memory(&self) -> usize {
-        self.collected.0.memory() + size_of_val(&self.collected.1[..])
+        self.collected.solutions.memory() + 8 * self.collected.solutions.paths()
     }
 }
 
@@ -160,29 +160,23 @@ impl Search {
 
     /// Merges the next solutions of the active lanes into a bundle.
     pub(super) fn advance(&mut self, advance: Advance) -> Task {
-        let (solutions, ordered) = &*advance.collected;
-        let rest = &ordered[advance.from..];
-        let is_wanted = |solution: &Solution| self.bundle.active.contains(solution.parent.into());
-        let Some(skipped) = rest.iter().position(is_wanted) else { return Task::Backtrack };
+        let (ordered, first) = (&advance.collected, self.bundle.active.first().unwrap_or(usize::MAX));
+        let total = ordered.solutions.paths();
+        let Some(from) = (advance.from..total).find(|&number| ordered.parent(number) >= first) else {
+            return Task::Backtrack;
+        };
         // Bundles of even size leave no narrow one at the end.
-        let rest = &rest[skipped..];
-        let (mut chosen, rest) = rest.split_at(rest.len().div_ceil(rest.len().div_ceil(self.width)));
-        let wanted: Vec<Solution>;
-        if !chosen.iter().all(is_wanted) {
-            wanted = chosen.iter().copied().filter(is_wanted).collect();
-            chosen = &wanted;
-        }
-        if let Some(solution) = rest.first() {
+        let to = from + (total - from).div_ceil((total - from).div_ceil(self.width));
+        if to < total {
             let mut lanes = self.bundle.active.clone();
-            lanes.remove_before(solution.parent.into());
-            self.push_choice(
-                Alternative::Advance(Advance { from: ordered.len() - rest.len(), ..advance.clone() }),
-                lanes,
-            );
+            lanes.remove_before(ordered.parent(to));
+            self.push_choice(Alternative::Advance(Advance { from: to, ..advance.clone() }), lanes);
         }
-        self.work += 8 * chosen.len() as u64;
-        self.counts.add_width(chosen.len());
-        solutions.merge_into(&mut self.bundle, chosen, &mut self.memo);
+        self.work += 8 * (to - from) as u64;
+        if !ordered.merge_into(&mut self.bundle, from..to, &mut self.memo) {
+            return Task::Backtrack;
+        }
+        self.counts.add_width(self.bundle.width());
         self.note(EventKind::Advance);
         Task::Proceed(advance.next)
     }
@@ -377,7 +371,7 @@ impl Search {
     }
 
     /// Lets the scope's continuation run above its alternatives.
-    fn release(&mut self, position: usize, frontier: usize, undone: crate::bundle::terms::Undone) {
+    fn release(&mut self, position: usize, frontier: usize, undone: Undone) {
         if position >= self.floor {
             self.choices[position].lanes.remove_before(frontier);
         }
@@ -386,7 +380,7 @@ impl Search {
     }
 
     fn start_advance(&mut self, solutions: Solutions, next: Next) -> Task {
-        let ordered = solutions.in_order(self.bundle.width());
-        self.advance(Advance { collected: Arc::new((solutions, ordered)), from: 0, next })
+        let collected = Arc::new(Ordered::new(solutions, self.bundle.width()));
+        self.advance(Advance { collected, from: 0, next })
     }
 }

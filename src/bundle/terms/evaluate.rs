@@ -3,7 +3,7 @@
 use super::{Bundle, Stop, is_atomic};
 use crate::arithmetic::{Binary, Comparison, Evaluable, Unary, small_binary};
 use crate::bundle::Obstacle;
-use crate::bundle::lanes::{Bounds, Buffer, Values, kernels};
+use crate::bundle::lanes::{Bounds, Buffer, Mask, Values, kernels};
 use crate::term::{Cell, Heap, Terms};
 
 /// Expressions are walked by recursion, to this depth.
@@ -43,19 +43,28 @@ impl Expression {
 /// An integer in each active lane, as the bits of its cell.
 #[derive(Clone)]
 pub struct Integers {
-    pub values: Values,
+    values: Values,
+    /// Still to be added to each value. A comparison does that on the way, which saves a pass.
+    offset: i64,
     pub bounds: Bounds,
 }
 
 impl Integers {
     #[inline]
     fn constant(value: i64) -> Integers {
-        Integers { values: Cell::int(value).into(), bounds: Bounds::exactly(value) }
+        Integers { values: Cell::int(value).into(), offset: 0, bounds: Bounds::exactly(value) }
     }
 
     #[inline]
     pub fn at(&self, lane: usize) -> i64 {
-        untagged(self.values.at(lane))
+        untagged(self.values.at(lane).wrapping_add(self.offset))
+    }
+
+    fn settled(&self) -> Values {
+        match self.offset {
+            0 => self.values.clone(),
+            offset => kernels::combine(&self.values, &Values::Same(offset), i64::wrapping_add),
+        }
     }
 }
 
@@ -102,30 +111,40 @@ impl Bundle {
                 .bounds(term)
                 .or_else(|| Bounds::of(self.active.iter().map(|lane| values.cell_at(lane)))),
         };
-        Ok(Integers { values, bounds: bounds.ok_or(Obstacle::Arithmetic)? })
+        Ok(Integers { values, offset: 0, bounds: bounds.ok_or(Obstacle::Arithmetic)? })
     }
 
     /// The term that has these values.
     #[inline]
     pub fn integer_term(&mut self, integers: Integers) -> Cell {
-        self.columns.computed(self.generation, integers.values, Some(integers.bounds))
+        self.columns.computed(self.generation, integers.settled(), Some(integers.bounds))
     }
 
     /// Keeps the lanes that pass.
     pub fn compare(&mut self, comparison: Comparison, left: &Integers, right: &Integers) {
-        let (lanes, left, right) = (&mut self.active, &left.values, &right.values);
+        let is_mirrored = matches!(comparison, Comparison::Greater | Comparison::GreaterOrEqual);
+        let (left, right) = if is_mirrored { (right, left) } else { (left, right) };
+        let (lanes, values, offsets) =
+            (&mut self.active, [&left.values, &right.values], [left.offset, right.offset]);
+        #[inline(always)]
+        fn filter(
+            lanes: &mut Mask,
+            values: [&Values; 2],
+            offsets: [i64; 2],
+            passes: impl Fn(i64, i64) -> bool,
+        ) {
+            kernels::filter(lanes, values[0], values[1], |left, right| {
+                passes(left.wrapping_add(offsets[0]), right.wrapping_add(offsets[1]))
+            });
+        }
         match comparison {
-            Comparison::Equal => kernels::filter(lanes, left, right, |left, right| left == right),
-            Comparison::NotEqual => kernels::filter(lanes, left, right, |left, right| left != right),
+            Comparison::Equal => filter(lanes, values, offsets, |left, right| left == right),
+            Comparison::NotEqual => filter(lanes, values, offsets, |left, right| left != right),
             Comparison::Less | Comparison::Greater => {
-                let (left, right) =
-                    if comparison == Comparison::Less { (left, right) } else { (right, left) };
-                kernels::filter(lanes, left, right, |left, right| left < right);
+                filter(lanes, values, offsets, |left, right| left < right)
             }
             Comparison::LessOrEqual | Comparison::GreaterOrEqual => {
-                let (left, right) =
-                    if comparison == Comparison::LessOrEqual { (left, right) } else { (right, left) };
-                kernels::filter(lanes, left, right, |left, right| left <= right);
+                filter(lanes, values, offsets, |left, right| left <= right)
             }
         }
     }
@@ -209,7 +228,7 @@ impl Bundle {
                 Ok(bounds.including(Bounds::exactly(value)))
             });
         });
-        Ok(Integers { values: Values::Each(values), bounds: outcome? })
+        Ok(Integers { values: Values::Each(values), offset: 0, bounds: outcome? })
     }
 }
 
@@ -233,7 +252,20 @@ fn unchecked(operation: Binary, left: &Integers, right: &Integers) -> Option<Int
     let are_within = |least: i64, most: i64| {
         [left, right].iter().all(|side| least <= side.bounds.least && side.bounds.most <= most)
     };
-    let (first, second) = (&left.values, &right.values);
+    let shifted = |column: &Integers, by: i64| {
+        Some(Integers {
+            values: column.values.clone(),
+            offset: column.offset.wrapping_add(by),
+            bounds: corners()?,
+        })
+    };
+    match (operation, &left.values, &right.values) {
+        (Binary::Add, _, &Values::Same(constant)) => return shifted(left, constant),
+        (Binary::Add, &Values::Same(constant), _) => return shifted(right, constant),
+        (Binary::Subtract, _, &Values::Same(constant)) => return shifted(left, constant.wrapping_neg()),
+        _ => {}
+    }
+    let (first, second) = (&left.settled(), &right.settled());
     let (bounds, values) = match operation {
         Binary::Add => (corners()?, kernels::combine(first, second, i64::wrapping_add)),
         Binary::Subtract => (corners()?, kernels::combine(first, second, i64::wrapping_sub)),
@@ -263,5 +295,5 @@ fn unchecked(operation: Binary, left: &Integers, right: &Integers) -> Option<Int
         }
         _ => return None,
     };
-    Some(Integers { values, bounds })
+    Some(Integers { values, offset: 0, bounds })
 }

@@ -169,6 +169,33 @@ impl Bundle {
         Ok(normal)
     }
 
+    /// Normalises the mixtures in some terms, as far as they are newer than `since` and `budget` lasts.
+    ///
+    /// A normal form is forgotten on backtracking. One that was first made inside each attempt at a
+    /// goal would be made again and again, and so would the columns in it and those that they pick from.
+    pub(super) fn prepare(&mut self, mut terms: Vec<Cell>, since: usize, mut budget: usize) {
+        let mut next = 0;
+        while let Some(&term) = terms.get(next).filter(|_| budget > 0) {
+            next += 1;
+            let term = self.heap.deref(term);
+            if !is_mixture(term) {
+                continue;
+            }
+            budget -= 1;
+            // An obstacle matters only if the continuation really looks here.
+            let Ok(normal) = self.normalise(term, 0) else { return };
+            let cells = self.heap.cells();
+            let parts = if is_mixture(normal) {
+                Mixture::of(normal).options(cells)
+            } else {
+                std::slice::from_ref(&normal)
+            };
+            for &part in parts.iter().filter(|part| part.is_compound() && part.index() >= since) {
+                terms.extend(cells.arguments(part));
+            }
+        }
+    }
+
     fn mixture(&mut self, selector: Cell, options: &[Cell], is_normal: bool) -> Cell {
         let mixture = Mixture(self.heap.top());
         self.heap.extend(mixture.prefix(selector, options.len(), is_normal));

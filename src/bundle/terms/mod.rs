@@ -8,15 +8,19 @@
 //! like an atom.
 
 mod evaluate;
+mod memo;
+mod merge;
 mod mixture;
 mod primitives;
 mod solutions;
 mod unify;
 
 pub use evaluate::Expression;
+pub use memo::Memo;
+pub use merge::Ordered;
 pub use mixture::{Mixture, is_mixture};
 pub use primitives::Primitive;
-pub use solutions::{Memo, Solution, Solutions};
+pub use solutions::Solutions;
 
 use super::Obstacle;
 use super::lanes::{Columns, Generation, Map, Mask, Values, column_number, kernels};
@@ -26,6 +30,8 @@ use crate::term::{Cell, Heap, Terms};
 const CACHE_ENTRY: u32 = 1 << 31;
 /// The most cells that one operation may visit or build. A cyclic term ends here.
 const LARGEST_WALK: usize = 1 << 20;
+/// With fewer than one lane in this many, reading them one by one beats a kernel.
+const SPARSE: usize = 6;
 
 /// Why an operation did not finish. It has then bound nothing that it would not bind again.
 #[derive(Clone, Copy, Debug)]
@@ -190,10 +196,35 @@ impl Bundle {
         self.trail[marks.trail..].iter().map(|&entry| entry as usize).filter(move |&index| index < marks.heap)
     }
 
+    /// The older mixtures that have been given a normal form since `marks`.
+    fn normalised_since(&self, marks: Marks) -> impl Iterator<Item = usize> {
+        let entries = self.trail[marks.trail..].iter();
+        entries.map(|&entry| (entry ^ CACHE_ENTRY) as usize).filter(move |&index| index < marks.heap)
+    }
+
+    /// Reads columns in just these lanes, through a generation that is made for the purpose.
+    fn keep_few_equal(&mut self, lanes: &mut Mask, left: Cell, right: Cell) {
+        if lanes.is_empty() {
+            return;
+        }
+        if let [Some(left), Some(right)] = [left, right].map(|cell| self.columns.ready(cell, self.generation))
+        {
+            return kernels::filter(lanes, &left, &right, |left, right| left == right);
+        }
+        let few = self.columns.generations.descend(self.generation, lanes.to_map());
+        let (left, right, mut positions) =
+            (self.columns.values(left, few), self.columns.values(right, few), 0..);
+        lanes.retain(|_| positions.next().is_some_and(|at| left.at(at) == right.at(at)));
+        self.columns.generations.truncate(few);
+    }
+
     /// Keeps the lanes in which two constants or columns are equal.
     fn keep_equal(&mut self, lanes: &mut Mask, left: Cell, right: Cell) {
         match (self.columns.bounds(left), self.columns.bounds(right)) {
             (Some(left), Some(right)) if left.most < right.least || right.most < left.least => lanes.clear(),
+            _ if self.width() >= 4 * SPARSE && SPARSE * lanes.count() < self.width() => {
+                self.keep_few_equal(lanes, left, right)
+            }
             _ => kernels::filter(lanes, &self.values(left), &self.values(right), |left, right| left == right),
         }
     }

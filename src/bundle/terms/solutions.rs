@@ -1,4 +1,4 @@
-//! Collecting what a goal bound, and merging it back into one bundle.
+//! Collecting what a goal bound.
 //!
 //! The paths that leave a goal together are a *batch*. It holds the values that they gave to older
 //! variables. What those values share with older terms is referred to. What is newer is about to be
@@ -6,75 +6,38 @@
 
 use std::ops::Range;
 
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
 use super::mixture::UNUSED;
-use super::{Bundle, Marks, Mixture, is_mixture};
-use crate::bundle::lanes::{Bounds, Buffer, Generation, Map, Mask, Values, column_cell, column_number};
+use super::{Bundle, Marks, Memo, Mixture, is_mixture};
+use crate::bundle::lanes::{Bounds, Buffer, Generation, Mask, Values, column_cell, column_number};
 use crate::term::{Cell, Tag, Terms};
 
 /// The batches of one goal, in order of arrival.
 #[derive(Clone)]
 pub struct Solutions {
     /// Cells and columns from here up are a batch's own, and are numbered as if it began here.
-    base: Marks,
-    batches: Vec<Batch>,
+    pub(super) base: Marks,
+    pub(super) batches: Vec<Batch>,
     /// For each solution, the lane that it descends from. Sorted within a batch.
-    parents: Vec<u32>,
-    cells: Vec<Cell>,
-    columns: Vec<(Buffer<i64>, Option<Bounds>)>,
-    bindings: Vec<(usize, Cell)>,
+    pub(super) parents: Vec<u32>,
+    pub(super) cells: Vec<Cell>,
+    pub(super) columns: Vec<(Buffer<i64>, Option<Bounds>)>,
+    pub(super) bindings: Vec<(usize, Cell)>,
+    /// Older mixtures that the goal looked into, as its continuation probably will.
+    pub(super) inspected: IndexSet<usize, FxBuildHasher>,
 }
 
 #[derive(Clone)]
-struct Batch {
-    parents: Range<usize>,
+pub(super) struct Batch {
+    pub(super) parents: Range<usize>,
     /// How many of its first solutions have been taken away, though its columns still have them.
-    skipped: usize,
-    cells: Range<usize>,
-    columns: Range<usize>,
-    bindings: Range<usize>,
-}
-
-/// One path of a batch.
-#[derive(Clone, Copy, Default)]
-pub struct Solution {
-    pub parent: u16,
-    position: u16,
-    batch: u32,
-}
-
-/// Remembers a cell for each of some small numbers, and forgets them all in no time.
-#[derive(Default)]
-pub struct Memo {
-    entries: Vec<(u64, Cell)>,
-    round: u64,
-}
-
-impl Clone for Memo {
-    fn clone(&self) -> Memo {
-        Memo::default()
-    }
-}
-
-impl Memo {
-    #[inline]
-    pub fn forget(&mut self) {
-        self.round += 1;
-    }
-
-    #[inline]
-    pub fn get(&self, key: usize) -> Option<Cell> {
-        self.entries.get(key).filter(|(round, _)| *round == self.round).map(|&(_, cell)| cell)
-    }
-
-    #[inline]
-    pub fn set(&mut self, key: usize, cell: Cell) {
-        if key >= self.entries.len() {
-            self.entries.resize(key + 64, (0, Cell::NIL));
-        }
-        self.entries[key] = (self.round, cell);
-    }
+    pub(super) skipped: usize,
+    pub(super) cells: Range<usize>,
+    pub(super) columns: Range<usize>,
+    pub(super) bindings: Range<usize>,
 }
 
 impl Solutions {
@@ -86,6 +49,7 @@ impl Solutions {
             cells: Vec::new(),
             columns: Vec::new(),
             bindings: Vec::new(),
+            inspected: IndexSet::default(),
         }
     }
 
@@ -125,6 +89,7 @@ impl Solutions {
         memo.forget();
         self.bindings
             .extend(bundle.bound_since(self.base).map(|variable| (variable, Cell::variable(variable))));
+        self.inspected.extend(bundle.normalised_since(self.base));
         let mut copier = Copier {
             solutions: self,
             bundle,
@@ -158,7 +123,7 @@ impl Solutions {
 
     /// A copy with only those that descend from these lanes.
     pub fn restricted(&self, lanes: Range<usize>) -> Solutions {
-        let mut kept = Solutions::new(self.base);
+        let mut kept = Solutions { inspected: self.inspected.clone(), ..Solutions::new(self.base) };
         for batch in &self.batches {
             let (from, to) = (self.before(batch, lanes.start), self.before(batch, lanes.end));
             if from < to {
@@ -171,86 +136,6 @@ impl Solutions {
             }
         }
         kept
-    }
-
-    /// All of them in Prolog's order: by parent, and then by arrival. There are `width` parents.
-    pub fn in_order(&self, width: usize) -> Vec<Solution> {
-        let mut next = vec![0u32; width + 1];
-        for &parent in &self.parents {
-            next[parent as usize + 1] += 1;
-        }
-        let mut total = 0;
-        for start in &mut next {
-            total += *start;
-            *start = total;
-        }
-        let mut ordered = vec![Solution::default(); self.parents.len()];
-        for (batch, number) in self.batches.iter().zip(0..) {
-            for (position, &parent) in (batch.skipped..).zip(&self.parents[batch.parents.clone()]) {
-                let slot = &mut next[parent as usize];
-                ordered[*slot as usize] =
-                    Solution { parent: parent as u16, position: position as u16, batch: number };
-                *slot += 1;
-            }
-        }
-        ordered
-    }
-
-    /// The advance: makes the `chosen` solutions the lanes of the bundle, which must be as it was
-    /// when the goal was called.
-    pub fn merge_into(&self, bundle: &mut Bundle, chosen: &[Solution], memo: &mut Memo) {
-        bundle.descend(Map::collect(chosen.iter().map(|solution| solution.parent.into())));
-        if self.bindings.is_empty() {
-            return;
-        }
-        const ABSENT: i64 = -1;
-        let (mut numbers, mut present) = (vec![ABSENT; self.batches.len()], Vec::new());
-        let selector = Buffer::collect(chosen.iter().map(|solution| {
-            let number = &mut numbers[solution.batch as usize];
-            if *number == ABSENT {
-                *number = Cell::int(present.len() as i64).bits() as i64;
-                present.push(&self.batches[solution.batch as usize]);
-            }
-            *number
-        }));
-        let (generation, count) = (bundle.generation, present.len());
-        let selector = if count == 1 { Values::Same(0) } else { Values::Each(selector) };
-        let selector =
-            bundle.columns.computed(generation, selector, Some(Bounds { least: 0, most: count as i64 - 1 }));
-        let positions = (!self.columns.is_empty())
-            .then(|| Map::collect(chosen.iter().map(|solution| solution.position.into())));
-
-        // A row of options for each variable. Where a batch left it free, it holds the variable.
-        let (mut variables, mut options) = (Vec::new(), Vec::new());
-        memo.forget();
-        for (number, batch) in present.iter().enumerate() {
-            let shift = [bundle.heap.top() - self.base.heap, bundle.columns.top() - self.base.columns];
-            for (values, bounds) in &self.columns[batch.columns.clone()] {
-                positions.as_ref().map(|positions| {
-                    bundle.columns.indexed(generation, values.clone(), positions.clone(), *bounds)
-                });
-            }
-            bundle
-                .heap
-                .extend(self.cells[batch.cells.clone()].iter().map(|&cell| self.relocated(cell, shift)));
-            for &(variable, value) in &self.bindings[batch.bindings.clone()] {
-                let row = memo.get(variable).map_or(variables.len(), Cell::index);
-                if row == variables.len() {
-                    memo.set(variable, Cell::int(row as i64));
-                    variables.push(Cell::variable(variable));
-                    options.resize(options.len() + count, Cell::variable(variable));
-                }
-                options[row * count + number] = self.relocated(value, shift);
-            }
-        }
-        for (variable, options) in variables.into_iter().zip(options.chunks_mut(count)) {
-            if options.contains(&variable) {
-                let fresh = bundle.heap.variable();
-                options.iter_mut().filter(|option| **option == variable).for_each(|option| *option = fresh);
-            }
-            let merged = bundle.pick(selector, options);
-            bundle.bind(variable, merged);
-        }
     }
 
     /// The variables that the first batch bound, with their values. See [`Solutions::in_lane`].
@@ -290,21 +175,6 @@ impl Solutions {
             columns: columns..self.columns.len(),
             bindings: bindings..self.bindings.len(),
         });
-    }
-
-    #[inline]
-    fn relocated(&self, cell: Cell, [heap, columns]: [usize; 2]) -> Cell {
-        match cell.tag() {
-            Tag::Ref | Tag::Struct | Tag::List if cell.index() >= self.base.heap => cell.shifted(heap),
-            Tag::Header => match column_number(cell) {
-                Some(number) if number >= self.base.columns => column_cell(number + columns),
-                None if is_mixture(cell) && Mixture::of(cell).0 >= self.base.heap => {
-                    Mixture(Mixture::of(cell).0 + heap).cell()
-                }
-                _ => cell,
-            },
-            _ => cell,
-        }
     }
 }
 

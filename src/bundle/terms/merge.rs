@@ -1,0 +1,229 @@
+//! The advance: solutions become the lanes of a new bundle.
+
+use std::ops::Range;
+
+use super::solutions::Batch;
+use super::{Bundle, Memo, Mixture, Solutions, is_mixture};
+use crate::bundle::lanes::{Bounds, Buffer, Map, Mask, Values, column_cell, column_number, kernels};
+use crate::term::{Cell, Tag};
+
+/// An advance normalises at most this many mixtures before they are needed.
+const PREPARED_MIXTURES: usize = 256;
+
+/// Solutions in Prolog's order: by parent, and then by arrival.
+pub struct Ordered {
+    pub solutions: Solutions,
+    /// Left out when all batches have the same parents, once each. The order is then a grid.
+    list: Option<Vec<Solution>>,
+}
+
+/// One path of a batch.
+#[derive(Clone, Copy, Default)]
+struct Solution {
+    parent: u16,
+    position: u16,
+    batch: u32,
+}
+
+/// For each solution of a new bundle its parent, its batch as a cell, and its position there.
+struct Chosen {
+    parents: Map,
+    batches: Buffer<i64>,
+    positions: Map,
+}
+
+impl Ordered {
+    /// There are `width` parents.
+    pub fn new(solutions: Solutions, width: usize) -> Ordered {
+        let list = (!solutions.is_grid()).then(|| solutions.sorted(width));
+        Ordered { solutions, list }
+    }
+
+    pub fn parent(&self, number: usize) -> usize {
+        self.solution(number).parent.into()
+    }
+
+    /// Makes some solutions the lanes of the bundle, which must be as it was when the goal was
+    /// called. It leaves out those whose parents are not active, and returns whether any is left.
+    pub fn merge_into(&self, bundle: &mut Bundle, numbers: Range<usize>, memo: &mut Memo) -> bool {
+        let mut chosen = match &self.list {
+            Some(list) => Chosen::listed(&list[numbers]),
+            None => self.solutions.grid(numbers),
+        };
+        let ends =
+            [chosen.parents[0], chosen.parents[chosen.parents.len() - 1] + 1].map(|lane| lane as usize);
+        let mut missing = Mask::full(bundle.width()).without(&bundle.active);
+        missing.remove_before(ends[0]);
+        if missing.first().is_some_and(|lane| lane < ends[1]) {
+            let mut wanted = Mask::full(chosen.parents.len());
+            wanted.retain(|lane| bundle.active.contains(chosen.parents[lane] as usize));
+            match wanted.count() {
+                0 => return false,
+                count if count < chosen.parents.len() => chosen = chosen.at(&wanted.to_map()),
+                _ => {}
+            }
+        }
+        bundle.descend(chosen.parents.clone());
+        if !self.solutions.bindings.is_empty() {
+            self.solutions.bind_merged(bundle, chosen, self.list.is_none(), memo);
+        }
+        true
+    }
+
+    fn solution(&self, number: usize) -> Solution {
+        match &self.list {
+            Some(list) => list[number],
+            None => {
+                let (row, batch) = (number / self.solutions.batches(), number % self.solutions.batches());
+                Solution {
+                    parent: self.solutions.parents[row] as u16,
+                    position: row as u16,
+                    batch: batch as u32,
+                }
+            }
+        }
+    }
+}
+
+impl Chosen {
+    fn listed(list: &[Solution]) -> Chosen {
+        Chosen {
+            parents: kernels::map(list, |solution| solution.parent.into()),
+            batches: kernels::map(list, |solution| Cell::int(solution.batch.into()).bits() as i64),
+            positions: kernels::map(list, |solution| solution.position.into()),
+        }
+    }
+
+    fn at(&self, lanes: &Map) -> Chosen {
+        let [parents, positions] = [&self.parents, &self.positions].map(|map| kernels::gather(map, lanes));
+        Chosen { parents, batches: kernels::gather(&self.batches, lanes), positions }
+    }
+}
+
+impl Solutions {
+    fn is_grid(&self) -> bool {
+        let parents = |batch: &Batch| &self.parents[batch.parents.clone()];
+        let Some(first) = self.batches.first().map(parents) else { return false };
+        self.batches.iter().all(|batch| batch.skipped == 0 && parents(batch) == first)
+            && (self.batches.len() == 1 || kernels::is_strictly_increasing(first))
+    }
+
+    fn grid(&self, numbers: Range<usize>) -> Chosen {
+        let count = self.batches();
+        let (row, start) = (numbers.start / count, numbers.start % count);
+        let (rows, batches) = kernels::grid(numbers.len(), start, count);
+        let positions = kernels::map(&rows, |offset| offset + row as u32);
+        let (parents, last) = (&self.parents[..], self.parents.len() - 1);
+        let are_all_lanes = parents[self.batches[0].parents.end - 1] as usize + 1
+            == self.batches[0].parents.len()
+            && count > 1;
+        let parents = if are_all_lanes {
+            positions.clone()
+        } else {
+            Map::collect(positions.iter().map(|&row| parents[(row as usize).min(last)]))
+        };
+        Chosen { parents, batches, positions }
+    }
+
+    fn sorted(&self, width: usize) -> Vec<Solution> {
+        let mut next = vec![0u32; width + 1];
+        for &parent in &self.parents {
+            next[parent as usize + 1] += 1;
+        }
+        let mut total = 0;
+        for start in &mut next {
+            total += *start;
+            *start = total;
+        }
+        let mut list = vec![Solution::default(); self.parents.len()];
+        for (batch, number) in self.batches.iter().zip(0..) {
+            for (position, &parent) in (batch.skipped..).zip(&self.parents[batch.parents.clone()]) {
+                let slot = &mut next[parent as usize];
+                list[*slot as usize] =
+                    Solution { parent: parent as u16, position: position as u16, batch: number };
+                *slot += 1;
+            }
+        }
+        list
+    }
+
+    /// The batches that have a solution among `batches`, and each solution's number among those.
+    fn present(&self, batches: &[i64]) -> (Vec<&Batch>, Buffer<i64>) {
+        const ABSENT: i64 = -1;
+        let (mut numbers, mut present) = (vec![ABSENT; self.batches.len()], Vec::new());
+        let selector = Buffer::collect(batches.iter().map(|&batch| {
+            let batch = Cell::from_bits(batch as u64).index();
+            if numbers[batch] == ABSENT {
+                numbers[batch] = Cell::int(present.len() as i64).bits() as i64;
+                present.push(&self.batches[batch]);
+            }
+            numbers[batch]
+        }));
+        (present, selector)
+    }
+
+    fn bind_merged(
+        &self,
+        bundle: &mut Bundle,
+        Chosen { batches, positions, .. }: Chosen,
+        is_grid: bool,
+        memo: &mut Memo,
+    ) {
+        let (present, selector) = if is_grid && batches.len() >= self.batches() {
+            (self.batches.iter().collect(), batches)
+        } else {
+            self.present(&batches)
+        };
+        let (generation, count) = (bundle.generation, present.len());
+        let selector = if count == 1 { Values::Same(0) } else { Values::Each(selector) };
+        let selector =
+            bundle.columns.computed(generation, selector, Some(Bounds { least: 0, most: count as i64 - 1 }));
+
+        // A row of options for each variable. Where a batch left it free, it holds the variable.
+        let (mut variables, mut options) = (Vec::new(), Vec::new());
+        memo.forget();
+        for (number, batch) in present.iter().enumerate() {
+            let shift = [bundle.heap.top() - self.base.heap, bundle.columns.top() - self.base.columns];
+            for (values, bounds) in &self.columns[batch.columns.clone()] {
+                bundle.columns.indexed(generation, values.clone(), positions.clone(), *bounds);
+            }
+            bundle
+                .heap
+                .extend(self.cells[batch.cells.clone()].iter().map(|&cell| self.relocated(cell, shift)));
+            for &(variable, value) in &self.bindings[batch.bindings.clone()] {
+                let row = memo.get(variable).map_or(variables.len(), Cell::index);
+                if row == variables.len() {
+                    memo.set(variable, Cell::int(row as i64));
+                    variables.push(Cell::variable(variable));
+                    options.resize(options.len() + count, Cell::variable(variable));
+                }
+                options[row * count + number] = self.relocated(value, shift);
+            }
+        }
+        for (&variable, options) in variables.iter().zip(options.chunks_mut(count)) {
+            if options.contains(&variable) {
+                let fresh = bundle.heap.variable();
+                options.iter_mut().filter(|option| **option == variable).for_each(|option| *option = fresh);
+            }
+            let merged = bundle.pick(selector, options);
+            bundle.bind(variable, merged);
+        }
+        variables.extend(self.inspected.iter().map(|&at| Mixture(at).cell()));
+        bundle.prepare(variables, bundle.heap.top(), PREPARED_MIXTURES);
+    }
+
+    #[inline]
+    fn relocated(&self, cell: Cell, [heap, columns]: [usize; 2]) -> Cell {
+        match cell.tag() {
+            Tag::Ref | Tag::Struct | Tag::List if cell.index() >= self.base.heap => cell.shifted(heap),
+            Tag::Header => match column_number(cell) {
+                Some(number) if number >= self.base.columns => column_cell(number + columns),
+                None if is_mixture(cell) && Mixture::of(cell).0 >= self.base.heap => {
+                    Mixture(Mixture::of(cell).0 + heap).cell()
+                }
+                _ => cell,
+            },
+            _ => cell,
+        }
+    }
+}
