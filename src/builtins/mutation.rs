@@ -65,6 +65,9 @@ fn set_argument(machine: &mut Machine, [position, term, value]: [Cell; 3], lasti
     if term.tag() == Tag::List || !is_plainly_ground(machine, value) {
         machine.drop_claims();
     }
+    if lasting != Lasting::No {
+        machine.note_lasting_assignment();
+    }
     assign(machine, index, value, lasting)
 }
 

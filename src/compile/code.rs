@@ -70,6 +70,8 @@ pub struct Site {
     pub start: Address,
     /// The instruction after `LeaveSite`. It expects nothing in the registers.
     pub end: Address,
+    /// Whether its solutions are those of the clause.
+    pub is_last: bool,
     pub unit: UnitId,
 }
 

@@ -163,10 +163,11 @@ impl Compiler<'_> {
     }
 
     /// Drops the code that changes to the program have made stale. Code that is running can finish.
-    pub fn refresh(&mut self) {
+    pub fn refresh(&mut self) -> Vec<EntryId> {
         let stale = self.analysis.invalidate(self.database);
         self.program.refreshed_at = self.database.redefined_at();
-        self.program.discard(stale);
+        self.program.discard(stale.clone());
+        stale
     }
 
     pub fn set_options(&mut self, options: Options) {

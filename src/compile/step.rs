@@ -81,6 +81,7 @@ pub enum Action {
     /// The last arm has no condition.
     Branches(Vec<Arm>),
     Site {
+        is_last: bool,
         steps: Vec<Step>,
         goals: Vec<Goal>,
         marker: Variable,

@@ -220,6 +220,33 @@ impl Database {
         slots.into_iter().for_each(|slot| self.erase_clause(id, slot));
     }
 
+    /// Gives a predicate the clauses that it had in `generation`. Returns what undoes that, as
+    /// arguments for [`Database::replace`].
+    pub fn turn_back(
+        &mut self,
+        id: PredicateId,
+        generation: Generation,
+        was_dynamic: bool,
+    ) -> (PredicateId, Definition, StoreId) {
+        let (definition, store) = (self[id].definition, self[id].store);
+        let clauses = self[store].as_of(generation);
+        let earlier = match clauses.len() {
+            _ if was_dynamic => Definition::Dynamic,
+            0 => Definition::Undefined,
+            _ => Definition::Static,
+        };
+        let clauses = self.new_store(clauses);
+        self.replace(id, earlier, clauses);
+        (id, definition, store)
+    }
+
+    /// Goals that are running over the store that it had go on with that.
+    pub fn replace(&mut self, id: PredicateId, definition: Definition, store: StoreId) {
+        self.define(id, definition);
+        self.predicates[id.0 as usize].store = store;
+        self.note_clause_change(id);
+    }
+
     /// Counts the changes so far. A goal sees the clauses of the generation in which it was called.
     #[inline]
     pub fn generation(&self) -> Generation {

@@ -1,5 +1,6 @@
 //! Choice points whose alternative is not compiled code.
 
+use super::bundles::Marker;
 use super::clauses::Candidates;
 use super::{Machine, Outcome};
 use crate::compile::RESUME;
@@ -27,6 +28,7 @@ pub enum Kind {
     Cleanup,
     Retry(Retry),
     Clauses(Candidates),
+    Site(Box<Marker>),
     /// Has no alternative left, or is running one.
     Spent,
 }
@@ -76,6 +78,9 @@ impl Machine {
 
     /// Drops the newest special choice point and all above it. Returns the first cell that it saved.
     pub(super) fn pop_special(&mut self) -> (Kind, Cell) {
+        if let Some(Special { kind: Kind::Site(_), .. }) = self.specials.last() {
+            self.drop_marker(self.specials.len() - 1);
+        }
         let Special { level, kind } = self.specials.pop().expect("a query has its barrier");
         let saved = self.stacks.frames[self.stacks.choices[level].saved_range()].first().copied();
         self.stacks.special_level = self.specials.last().map_or(0, |special| special.level + 1);
@@ -105,12 +110,16 @@ impl Machine {
         self.stacks.countdown -= 1;
         if self.is_due() {
             self.safe_point(self.stacks.choices.last().map_or(0, |choice| choice.saved as usize))?;
+            if self.tick()? {
+                return Ok(false);
+            }
         }
         let newest = self.specials.len() - 1;
         let Special { level, kind } = &mut self.specials[newest];
         let level = *level;
         match kind {
             Kind::Clauses(_) => self.resume_clauses(),
+            Kind::Site(_) => self.resume_site(),
             Kind::Retry(_) => self.attempt(newest),
             Kind::Barrier | Kind::Catch | Kind::Cleanup | Kind::Spent => self.cut(level).map(|()| false),
         }

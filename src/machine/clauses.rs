@@ -15,6 +15,8 @@ const FEWEST_COMPACTED: usize = 32;
 /// The clauses that a goal has yet to try.
 pub struct Candidates {
     predicate: PredicateId,
+    /// A replay may since have given the predicate another store.
+    store: StoreId,
     next: Slot,
     cursor: Cursor,
     purpose: Purpose,
@@ -65,9 +67,10 @@ impl Machine {
     /// Frees a predicate's erased clauses, if they are many and no goal is running over them.
     pub fn tidy_store(&mut self, predicate: PredicateId) {
         let id = self.database[predicate].store;
-        let store = &mut self.database[id];
-        if store.erased() >= FEWEST_COMPACTED + store.len() && Rc::strong_count(self.pins.of(id)) == 1 {
-            store.compact();
+        let store = &self.database[id];
+        let is_worth_it = store.erased() >= FEWEST_COMPACTED + store.len();
+        if is_worth_it && Rc::strong_count(self.pins.of(id)) == 1 && !self.may_be_replayed(predicate) {
+            self.database[id].compact();
         }
     }
 
@@ -83,14 +86,13 @@ impl Machine {
             return Ok(false);
         };
         let level = *level;
-        let Candidates { predicate, next: slot, purpose, .. } = *candidates;
+        let Candidates { predicate, store, next: slot, purpose, .. } = *candidates;
         let arguments = &self.registers.0[..self.database[predicate].functor.arity()];
-        let store = &self.database[self.database[predicate].store];
-        match store.next(&mut candidates.cursor, &self.heap, arguments) {
+        match self.database[store].next(&mut candidates.cursor, &self.heap, arguments) {
             Some(next) => candidates.next = next,
             None => drop(self.pop_special()),
         }
-        self.try_clause(predicate, slot, purpose, level)
+        self.try_clause(predicate, store, slot, purpose, level)
     }
 
     fn load_clause_arguments(&mut self, head: Cell, body: Cell) -> Result<(), Error> {
@@ -116,13 +118,23 @@ impl Machine {
             let saved: SmallVec<[Cell; 8]> =
                 SmallVec::from_slice(&self.registers.0[..arity + usize::from(purpose != Purpose::Call)]);
             let _pin = self.pins.of(id).clone();
-            self.push_special(Kind::Clauses(Candidates { predicate, next, cursor, purpose, _pin }), &saved);
+            self.push_special(
+                Kind::Clauses(Candidates { predicate, store: id, next, cursor, purpose, _pin }),
+                &saved,
+            );
         }
-        self.try_clause(predicate, slot, purpose, level)
+        self.try_clause(predicate, id, slot, purpose, level)
     }
 
-    fn try_clause(&mut self, predicate: PredicateId, slot: Slot, purpose: Purpose, level: usize) -> Outcome {
-        let (id, level) = (self.database[predicate].store, Cell::int(level as i64));
+    fn try_clause(
+        &mut self,
+        predicate: PredicateId,
+        id: StoreId,
+        slot: Slot,
+        purpose: Purpose,
+        level: usize,
+    ) -> Outcome {
+        let level = Cell::int(level as i64);
         let arity = self.database[predicate].functor.arity();
         if purpose == Purpose::Call && !self.database[id].has_only_facts() {
             let (clause, space) = (self.database[id].clause(slot).clone(), self.database[predicate].space);

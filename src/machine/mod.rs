@@ -74,7 +74,9 @@ pub struct Machine {
     pub progress: Arc<AtomicU64>,
     /// Has the first say about a goal that no predicate is defined for.
     pub unknown_handler: Option<UnknownHandler>,
-    bundle_start: Option<usize>,
+    /// While it is there, the search tree of a toplevel query is added to it.
+    pub bundle_log: Option<Vec<crate::bundle::Event>>,
+    bundles: bundles::Bundles,
     program: Program,
     stacks: Stacks,
     registers: Registers,
@@ -143,7 +145,8 @@ impl Machine {
     /// Drops the compiled code that the analysis no longer vouches for.
     pub fn refresh(&mut self) {
         self.prepare_for_attributes();
-        self.compiler().refresh();
+        let (stale, now) = (self.compiler().refresh(), self.database.generation());
+        self.bundles.retired.extend(stale.into_iter().map(|entry| (entry, now)));
     }
 
     /// From now on, compiles nothing that relies on what the analysis says of arguments.

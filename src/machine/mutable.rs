@@ -14,6 +14,8 @@ pub struct Mutable {
     pub globals: IndexMap<Atom, Cell, FxBuildHasher>,
     /// Cells older than the running query that point into it, although they are not on the trail.
     pub remembered: FxHashSet<usize>,
+    /// How often an argument has been overwritten for good. Bundles may have read ahead of that.
+    pub lasting_assignments: u64,
 }
 
 impl Machine {
@@ -33,6 +35,11 @@ impl Machine {
             self.mutable.remembered.insert(index);
         }
         self.heap[index] = value;
+    }
+
+    /// Says that an argument of a term, not just a global variable, is assigned lastingly.
+    pub fn note_lasting_assignment(&mut self) {
+        self.mutable.lasting_assignments += 1;
     }
 
     /// The index of the cell that holds a global variable, which is made if need be.

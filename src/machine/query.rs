@@ -101,6 +101,11 @@ impl Machine {
         self.continue_with_query(goal)
     }
 
+    /// Whether the running query is not inside a built-in of another.
+    pub(super) fn is_outermost_query(&self) -> bool {
+        self.nesting.depth == 1
+    }
+
     /// `once(goal)`.
     pub fn solve_once(&mut self, goal: Cell) -> Outcome {
         let mut query = self.open_query(goal)?;

@@ -125,8 +125,8 @@ impl Machine {
                 }
                 Instruction::LeaveScope => self.leave_scope()?,
                 Instruction::Select { case } => self.stacks.next = self.compiler().case(case, here)?,
-                Instruction::EnterSite { site } => self.enter_site(site as usize)?,
-                Instruction::LeaveSite { site } => self.leave_site(site as usize)?,
+                Instruction::EnterSite { site } => self.enter_site(site as usize),
+                Instruction::LeaveSite { site } => self.leave_site(site as usize),
                 instruction => unreachable!("the inner loop runs {instruction:?}"),
             }
         }
@@ -176,7 +176,7 @@ impl Machine {
         if self.is_due() {
             let arity = self.compiler().arity(target);
             self.safe_point(arity)?;
-            self.tick(target)?;
+            self.tick()?;
         }
         Ok(())
     }

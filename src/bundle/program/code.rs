@@ -125,7 +125,7 @@ impl Compiler<'_, '_> {
     }
 
     fn call(&mut self, number: usize, functor: Functor, arguments: &[Cell]) -> Operation {
-        let Source { database, analysis } = self.source;
+        let Source { database, analysis, .. } = self.source;
         let predicate = database.resolve(self.draft.form.space, functor);
         let info = self.draft.calls.get(number).copied().flatten();
         let entry = info.map_or_else(|| analysis.generic_entry(database, predicate), |info| info.entry);

@@ -24,12 +24,15 @@ pub struct Program {
     clauses: Vec<Arc<ClauseCode>>,
     meta_calls: FxHashMap<Functor, EntryId>,
     tables: FxHashMap<PredicateId, Arc<Table>>,
+    /// The entry points that it holds.
+    entries: Vec<EntryId>,
     /// The cells of each float, big integer and string.
     constants: IndexSet<Box<[Cell]>, FxBuildHasher>,
     /// The dynamic predicates whose clauses it holds.
     dynamic: IndexSet<PredicateId, FxBuildHasher>,
-    /// The last generation in which it was known to match the database.
-    checked_at: Generation,
+    queries: FxHashMap<(usize, bool), u32>,
+    /// It is the program as it was in this generation.
+    since: Generation,
 }
 
 #[derive(Clone)]
@@ -63,10 +66,14 @@ pub enum Want {
 pub struct Source<'a> {
     pub database: &'a mut Database,
     pub analysis: &'a mut Analysis,
+    /// When the analysis last withdrew what it had said of each entry point.
+    pub retired: &'a FxHashMap<EntryId, Generation>,
 }
 
 /// Some goals of a clause, to be run with values for some of its variables.
 pub struct Query<'a> {
+    /// Tells it from other queries, so that it is compiled once.
+    pub key: (usize, bool),
     pub form: &'a Form,
     pub goals: &'a [Goal],
     pub calls: &'a [Option<CallInfo>],
@@ -74,20 +81,31 @@ pub struct Query<'a> {
 }
 
 impl Program {
-    pub fn new(database: &Database) -> Program {
-        Program { checked_at: database.generation(), ..Program::default() }
+    /// The program of generation `since`: the one given if it is still that, or else an empty one.
+    pub fn reuse(program: Option<Arc<Program>>, source: &Source<'_>, since: Generation) -> Arc<Program> {
+        let mut program = program
+            .filter(|program| program.is_current(source, since.min(program.since)))
+            .unwrap_or_default();
+        if program.since != since {
+            Arc::make_mut(&mut program).since = since;
+        }
+        program
     }
 
-    /// Whether all that it holds is as it was when it was made, and has been since `generation`.
-    pub fn is_current(&self, database: &Database, generation: Generation) -> bool {
-        let since = generation.min(self.checked_at);
-        database.redefined_at() <= since && self.dynamic.iter().all(|&id| database[id].changed_at <= since)
+    /// Whether nothing that it holds has changed after `generation`.
+    pub fn is_current(&self, source: &Source<'_>, generation: Generation) -> bool {
+        let is_retired = |entry: &EntryId| source.retired.get(entry).is_some_and(|&when| when > generation);
+        self.dynamic.iter().all(|&id| source.database[id].changed_at <= generation)
+            && (source.database.redefined_at() <= generation || !self.entries.iter().any(is_retired))
     }
 
-    /// Takes note that it is current, so that it may read predicates that have changed until now.
-    pub fn renew(&mut self, database: &Database) {
-        debug_assert!(self.is_current(database, self.checked_at));
-        self.checked_at = database.generation();
+    /// Whether what is wanted is still as it was in the program's generation.
+    pub fn can_provide(&self, want: Want, source: &mut Source<'_>) -> bool {
+        let id = Program::wanted_predicate(want, source);
+        let predicate = &source.database[id];
+        let is_library = predicate.space == Space::System && predicate.definition != Definition::Dynamic;
+        let is_retired = matches!(want, Want::Entry(entry) if source.retired.get(&entry) > Some(&self.since));
+        (is_library || predicate.changed_at <= self.since) && !is_retired
     }
 
     pub fn reads(&self, predicate: PredicateId) -> bool {
@@ -98,21 +116,20 @@ impl Program {
         self.tables.contains_key(&predicate)
     }
 
-    /// Returns the number of a clause that runs the query.
-    pub fn add_query(&mut self, query: &Query<'_>, source: &mut Source<'_>) -> u32 {
-        let head: Vec<Cell> = query.variables.iter().map(|&number| Cell::variable(number)).collect();
-        self.add_clause(
-            code::Draft {
-                form: query.form,
-                head: &head,
-                goals: query.goals,
-                calls: query.calls,
-                prune_after: None,
-                number: 1,
-            },
+    /// The number of a clause that runs the query.
+    pub fn query(program: &mut Arc<Program>, query: &Query<'_>, source: &mut Source<'_>) -> u32 {
+        if let Some(&number) = program.queries.get(&query.key) {
+            return number;
+        }
+        let (program, &Query { key, form, goals, calls, variables }) = (Arc::make_mut(program), query);
+        let head: Vec<Cell> = variables.iter().map(|&number| Cell::variable(number)).collect();
+        let number = program.clauses.len() as u32;
+        program.add_clause(
+            code::Draft { form, head: &head, goals, calls, prune_after: None, number: 1 },
             source,
         );
-        self.clauses.len() as u32 - 1
+        program.queries.insert(key, number);
+        number
     }
 
     /// The predicate whose clauses are wanted.
@@ -127,12 +144,15 @@ impl Program {
         let predicate = Program::wanted_predicate(want, source);
         match want {
             Want::MetaCall(functor) => {
-                self.meta_calls.insert(functor, source.analysis.generic_entry(source.database, predicate));
+                let entry = source.analysis.generic_entry(source.database, predicate);
+                self.meta_calls.insert(functor, entry);
+                self.entries.push(entry);
             }
             Want::Entry(entry) => {
                 let (functor, kind) =
                     (source.database[predicate].functor, self.compile(entry, predicate, source));
                 let at = entry.0 as usize;
+                self.entries.push(entry);
                 self.procedures.resize(self.procedures.len().max(at + 1), None);
                 self.procedures[at] = Some(Procedure { functor, kind });
             }

@@ -10,7 +10,7 @@ pub use exchange::{Answers, Input};
 use super::Obstacle;
 use super::program::{Program, Source, Want};
 use super::search::{Counts, Event, Search};
-use crate::database::{Definition, Generation};
+
 use team::{Report, Team};
 
 #[derive(Clone, Copy)]
@@ -27,8 +27,8 @@ pub struct Settings {
 /// A search in progress. Dropping it stops its threads.
 pub struct Run {
     team: Team,
-    /// The generation of the database that it must see.
-    since: Generation,
+    /// The clauses compiled since the counts were last taken.
+    clauses: u64,
 }
 
 pub enum Progress {
@@ -43,18 +43,12 @@ pub enum Progress {
 }
 
 impl Run {
-    /// Runs the clause `query` of a program that has been current since `since`.
-    pub fn new(
-        program: Arc<Program>,
-        query: u32,
-        input: Input,
-        settings: Settings,
-        since: Generation,
-    ) -> Run {
+    /// Runs the clause `query`.
+    pub fn new(program: Arc<Program>, query: u32, input: Input, settings: Settings) -> Run {
         let mut search = Search::new(&program, query, input.heap, settings.width, settings.is_eager);
         search.log.is_on = settings.logs;
         let threads = if settings.logs { 1 } else { settings.threads };
-        Run { team: Team::new(search, program, threads, settings.width), since }
+        Run { team: Team::new(search, program, threads, settings.width), clauses: 0 }
     }
 
     /// Does a little work. It compiles no predicate of more than `most_clauses` clauses.
@@ -74,6 +68,11 @@ impl Run {
         }
     }
 
+    /// While it holds them, a step keeps answers for later. It says `Finished` when it can do no more.
+    pub fn hold_answers(&mut self, holds: bool) {
+        self.team.holds_answers = holds;
+    }
+
     /// Whether it is already known that no answers follow those returned.
     pub fn is_finished(&self) -> bool {
         self.team.is_finished()
@@ -86,18 +85,21 @@ impl Run {
 
     /// The counts and the events since they were last taken.
     pub fn take_record(&mut self) -> (Counts, Vec<Event>) {
-        self.team.take_record()
+        let (counts, events) = self.team.take_record();
+        (Counts { clauses: std::mem::take(&mut self.clauses), ..counts }, events)
     }
 
-    fn check(&self, want: Want, source: &mut Source<'_>, most_clauses: usize) -> Result<(), Obstacle> {
-        let id = Program::wanted_predicate(want, source);
-        let (database, predicate) = (&*source.database, &source.database[id]);
-        if predicate.definition == Definition::Dynamic && predicate.changed_at > self.since {
-            Err(Obstacle::Goal(predicate.functor))
-        } else if database[predicate.store].len() > most_clauses && !self.program().has_table(id) {
-            Err(Obstacle::Size)
-        } else {
-            Ok(())
+    fn check(&mut self, want: Want, source: &mut Source<'_>, most_clauses: usize) -> Result<(), Obstacle> {
+        let (id, program) = (Program::wanted_predicate(want, source), self.program());
+        let clauses =
+            if program.has_table(id) { 0 } else { source.database[source.database[id].store].len() };
+        if !program.can_provide(want, source) {
+            return Err(Obstacle::Goal(source.database[id].functor));
         }
+        if clauses > most_clauses {
+            return Err(Obstacle::Size);
+        }
+        self.clauses += clauses as u64;
+        Ok(())
     }
 }

@@ -36,6 +36,7 @@ pub struct Team {
     shared: Arc<Shared>,
     /// Workers that have not been needed yet.
     unstarted: usize,
+    pub holds_answers: bool,
 }
 
 struct Shared {
@@ -87,14 +88,14 @@ impl Team {
         let slice_work = (SLICE_WORK_PER_PATH * width as u64).min(LONGEST_SLICE_WORK);
         let shared =
             Shared { board: Mutex::new(board), changed: Condvar::new(), slice_work, is_alone: threads == 1 };
-        Team { shared: Arc::new(shared), unstarted: threads - 1 }
+        Team { shared: Arc::new(shared), unstarted: threads - 1, holds_answers: false }
     }
 
     /// Reports what is ready, or else works for a slice on the calling thread.
     pub fn step(&mut self) -> Report {
         let shared = &*self.shared;
         let mut board = shared.board.lock();
-        let report = board.report();
+        let report = if self.holds_answers { board.peek() } else { board.report() };
         if std::mem::take(&mut board.slices_unasked) >= MOST_SLICES_UNASKED
             || board.bytes_held > MOST_BYTES_AHEAD / 2
         {
@@ -205,15 +206,31 @@ impl Board {
             match first.state {
                 State::Finished => self.segments.pop_front(),
                 State::Stopped(obstacle) => return Some(Report::Stopped(obstacle)),
-                _ => {
-                    return self.segments.iter().find_map(|segment| match segment.state {
-                        State::Wanting(_, want) => Some(Report::Wants(want)),
-                        _ => None,
-                    });
-                }
+                _ => return self.want(),
             };
         }
         Some(Report::Finished)
+    }
+
+    /// The same, as if the answers had been taken.
+    fn peek(&self) -> Option<Report> {
+        match self
+            .segments
+            .iter()
+            .map(|segment| &segment.state)
+            .find(|state| !matches!(state, State::Finished))
+        {
+            Some(&State::Stopped(obstacle)) => Some(Report::Stopped(obstacle)),
+            Some(_) if self.bytes_held < MOST_BYTES_AHEAD => self.want(),
+            _ => Some(Report::Finished),
+        }
+    }
+
+    fn want(&self) -> Option<Report> {
+        self.segments.iter().find_map(|segment| match segment.state {
+            State::Wanting(_, want) => Some(Report::Wants(want)),
+            _ => None,
+        })
     }
 
     fn waiting(&self) -> usize {

@@ -42,11 +42,7 @@ impl Search {
         let procedure = procedure(program, call)?;
         let paths = self.compact_if_sparse();
         self.counts.add_step(paths);
-        self.note(EventKind::Call {
-            functor: procedure.functor,
-            entry: call.entry,
-            attribute: call.attribute,
-        });
+        self.note(EventKind::Call { functor: procedure.functor, attribute: call.attribute });
         let outcome = match &procedure.kind {
             Kind::Clauses { numbers, keyed } => {
                 return Ok(self.select_clause(program, call, numbers.clone(), *keyed)?);

@@ -1,7 +1,7 @@
 //! What a search tells of itself: counts always, and its tree on request.
 
 use super::Search;
-use crate::analysis::{Attribute, EntryId};
+use crate::analysis::Attribute;
 use crate::term::Functor;
 
 #[derive(Clone, Copy, Default, Debug)]
@@ -14,6 +14,8 @@ pub struct Counts {
     pub path_steps: u64,
     /// Solutions taken from facts and from `between/3`, for which one path would backtrack.
     pub retries: u64,
+    /// Clauses compiled.
+    pub clauses: u64,
 }
 
 impl Counts {
@@ -54,7 +56,6 @@ pub struct Event {
 pub enum EventKind {
     Call {
         functor: Functor,
-        entry: EntryId,
         attribute: Attribute,
     },
     /// The solutions of the goal will be collected, or if that is not wanted, go on one by one.

@@ -116,7 +116,14 @@ impl Generator<'_> {
         }
     }
 
-    pub(super) fn site(&mut self, step: &Step, steps: &[Step], goals: &[Goal], marker: Variable) {
+    pub(super) fn site(
+        &mut self,
+        step: &Step,
+        steps: &[Step],
+        goals: &[Goal],
+        marker: Variable,
+        is_last: bool,
+    ) {
         let is_shared = |&variable: &Variable| {
             !self.is_fresh(Cell::variable(variable)) || self.usage.is_live_after(variable, step.end)
         };
@@ -149,7 +156,17 @@ impl Generator<'_> {
         self.forget_registers();
         lifetimes.into_iter().for_each(|lifetime| self.lifetimes[lifetime].last = end);
         let (form, calls, unit) = (self.source.form.clone(), self.source.calls.clone(), self.unit);
-        self.code.sites.push(Site { form, goals: goals.to_vec(), calls, shared, marker, start, end, unit });
+        self.code.sites.push(Site {
+            form,
+            goals: goals.to_vec(),
+            calls,
+            shared,
+            marker,
+            start,
+            end,
+            is_last,
+            unit,
+        });
     }
 
     fn plan_join(&mut self, step: &Step) -> Join {

@@ -180,7 +180,9 @@ impl Generator<'_> {
             }
             Action::Fail => self.fail(),
             Action::Branches(ref arms) => self.branches(step, arms, is_last),
-            Action::Site { ref steps, ref goals, marker } => self.site(step, steps, goals, marker),
+            Action::Site { ref steps, ref goals, marker, is_last } => {
+                self.site(step, steps, goals, marker, is_last)
+            }
         }
         self.now = step.end;
         self.settle();

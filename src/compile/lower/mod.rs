@@ -158,6 +158,7 @@ impl Lowering<'_, '_> {
                 steps.push(Step::new(Action::Site {
                     steps: inner,
                     goals: run.to_vec(),
+                    is_last: is_last && rest.is_empty(),
                     marker: self.variable(),
                 }));
             } else {

@@ -1,0 +1,156 @@
+//! When bundles are worth running. Nothing here changes an answer.
+//!
+//! A run's *gain* is the time that one path would have taken for the same calls, at the rate that
+//! was measured on the same site. Trials that fail are paid from a budget that is a small share of
+//! the time spent on one path, which bounds what `max_caminos=auto` can lose.
+
+use std::time::Duration;
+
+use crate::bundle::Counts;
+
+/// A search has its first trial after this many calls: some hundreds of microseconds.
+pub const FIRST_TRIAL_CALLS: u64 = 1 << 13;
+/// A marker costs as much as a few calls, so a busy site gets one only this often.
+const CALLS_PER_MARKER: u64 = 256;
+const FIRST_BUDGET: f64 = 2e-3;
+const BUDGET_SHARE: f64 = 0.04;
+/// Going back to one path repeats all the work so far, so a run that is under way may lose more.
+const SLACK_UNDER_WAY: f64 = 20e-3;
+/// The seconds that a call takes on one path: a guess, and the limits of a measurement.
+const SECONDS_PER_CALL: [f64; 3] = [25e-9, 8e-9, 120e-9];
+/// A run that has made fewer calls is not judged by the clock, so small queries always look the same.
+const FEWEST_STEPS_JUDGED: u64 = 1 << 12;
+/// Compiling a clause costs about this many calls, which are an investment and not a loss.
+const CALLS_PER_CLAUSE: u64 = 8;
+const LARGEST_INPUT: usize = 1 << 22;
+
+#[derive(Default)]
+pub struct Policy {
+    sites: Vec<Site>,
+    /// The seconds lost in failed trials.
+    lost: f64,
+}
+
+#[derive(Clone, Default)]
+struct Site {
+    /// The count of calls before which it is left to one path.
+    next_entry: u64,
+    /// The count of calls when it was last entered.
+    entered: u64,
+    /// Whether bundles did well here last time.
+    has_paid: bool,
+    seconds_per_call: Option<f64>,
+    /// A trial waits until the budget has this much: more than the last one lost.
+    least_budget: f64,
+}
+
+/// The accounts of one run.
+pub struct Ledger {
+    pub most_clauses: usize,
+    pub most_cells: usize,
+    seconds_per_call: f64,
+    /// How far its time may exceed its gain.
+    slack: f64,
+    /// For a trial, the calls that it must make to prove itself.
+    proof: Option<u64>,
+    steps: u64,
+    calls: u64,
+    seconds: f64,
+}
+
+impl Policy {
+    /// Whether a site is to get a marker now.
+    #[inline]
+    pub fn admits(&mut self, site: usize, calls: u64, is_automatic: bool) -> bool {
+        if site >= self.sites.len() {
+            self.sites.resize(site + 1, Site::default());
+        }
+        let site = &mut self.sites[site];
+        if calls < site.next_entry {
+            return false;
+        }
+        site.entered = calls;
+        site.next_entry = if is_automatic && !site.has_paid { calls + CALLS_PER_MARKER } else { 0 };
+        true
+    }
+
+    pub fn has_paid(&self, site: usize) -> bool {
+        self.sites[site].has_paid
+    }
+
+    /// A large input is copied only so often. `None` stands for one that was refused.
+    pub fn note_input(&mut self, site: usize, cells: Option<usize>) {
+        let site = &mut self.sites[site];
+        site.has_paid &= cells.is_some();
+        if let Some(cells) = cells.or(Some(LARGEST_INPUT)).filter(|&cells| cells > 1 << 12 && !site.has_paid)
+        {
+            site.next_entry = site.next_entry.max(site.entered + cells as u64 / 4);
+        }
+    }
+
+    /// For a run that starts with its site.
+    pub fn open_ledger(&self, site: usize, is_automatic: bool) -> Ledger {
+        Ledger {
+            most_clauses: usize::MAX,
+            most_cells: LARGEST_INPUT,
+            seconds_per_call: self.sites[site].seconds_per_call.unwrap_or(SECONDS_PER_CALL[0]),
+            slack: if is_automatic { SLACK_UNDER_WAY } else { f64::INFINITY },
+            proof: None,
+            steps: 0,
+            calls: 0,
+            seconds: 0.0,
+        }
+    }
+
+    /// For a search that has made `spent` of all `calls` in `elapsed`, if the budget allows a trial.
+    pub fn open_trial(&mut self, site: usize, calls: u64, spent: u64, elapsed: Duration) -> Option<Ledger> {
+        let [_, least, most] = SECONDS_PER_CALL;
+        let seconds_per_call = (elapsed.as_secs_f64() / spent as f64).clamp(least, most);
+        self.sites[site].seconds_per_call = Some(seconds_per_call);
+        let budget = FIRST_BUDGET + BUDGET_SHARE * calls as f64 * seconds_per_call - self.lost;
+        (budget > self.sites[site].least_budget).then(|| Ledger {
+            most_clauses: (calls / CALLS_PER_CLAUSE) as usize,
+            most_cells: (spent as usize / 4).min(LARGEST_INPUT),
+            slack: budget,
+            proof: Some(4 * spent),
+            ..self.open_ledger(site, true)
+        })
+    }
+
+    /// Learns from a run so far. It either `goes_on`, or all its time was for nothing.
+    pub fn review(&mut self, site: usize, ledger: &mut Ledger, goes_on: bool) {
+        let site = &mut self.sites[site];
+        site.has_paid = goes_on && ledger.calls >= FIRST_TRIAL_CALLS && ledger.gain() > 1.5 * ledger.seconds;
+        if ledger.slack.is_finite() && !goes_on {
+            self.lost += ledger.seconds;
+            site.least_budget = (2.0 * site.least_budget).max(2.0 * ledger.seconds);
+        } else if ledger.proof.take().is_some() {
+            self.lost += (ledger.seconds - ledger.gain()).max(0.0);
+            ledger.slack = SLACK_UNDER_WAY;
+            ledger.most_clauses = usize::MAX;
+        }
+    }
+}
+
+impl Ledger {
+    pub fn enter(&mut self, counts: Counts, elapsed: Duration) {
+        self.steps += counts.bundle_steps;
+        self.calls += counts.path_steps + counts.retries + CALLS_PER_CLAUSE * counts.clauses;
+        self.seconds += elapsed.as_secs_f64();
+    }
+
+    pub fn is_losing(&self) -> bool {
+        match self.proof {
+            Some(_) => self.seconds > self.gain() / 1.2 + self.slack,
+            None => self.steps >= FEWEST_STEPS_JUDGED && self.seconds > 1.2 * self.gain() + self.slack,
+        }
+    }
+
+    pub fn has_proved_itself(&self) -> bool {
+        self.proof.is_none_or(|calls| self.calls >= calls && 1.2 * self.seconds < self.gain())
+    }
+
+    fn gain(&self) -> f64 {
+        self.calls as f64 * self.seconds_per_call
+    }
+}
