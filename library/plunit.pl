@@ -4,7 +4,7 @@
 % Its body becomes a predicate of its own, so it is compiled like any other code.
 
 :- dynamic '$term_expansion'/2, plunit_open/1, plunit_unit/2, plunit_test/5.
-:- meta_predicate plunit_register(+, +, +, 0).
+:- meta_predicate begin_tests(+, :), plunit_register(+, +, :, 0).
 
 %!  begin_tests(+Unit) is det.
 %   Starts a unit of tests, which replaces an earlier one of that name.
@@ -13,9 +13,9 @@ begin_tests(Unit) :-
 
 %!  begin_tests(+Unit, +Options) is det.
 %   Like begin_tests/1, with setup(Goal), cleanup(Goal), condition(Goal) or blocked(Reason) for the unit.
-begin_tests(Unit, Options) :-
+begin_tests(Unit, Given) :-
     must_be(atom, Unit),
-    must_be(list, Options),
+    plunit_in_module(Given, Options),
     retractall(plunit_unit(Unit, _)),
     retractall(plunit_test(Unit, _, _, _, _)),
     assertz(plunit_unit(Unit, Options)),
@@ -49,7 +49,23 @@ plunit_head(test(Name, Given), Name, Options) :-
     ;   Options = [Given]
     ).
 
-plunit_register(Unit, Name, Given, Goal) :-
+% The goals among the options belong to the module that the tests stand in.
+plunit_in_module(Qualified, Options) :-
+    strip_module(Qualified, Module, Given),
+    must_be(list, Given),
+    maplist(plunit_qualify(Module), Given, Options).
+
+plunit_qualify(Module, Given, Option) :-
+    (   Module \== user,
+        compound(Given),
+        Given =.. [Name, Goal],
+        memberchk(Name, [setup, cleanup, condition, forall])
+    ->  Option =.. [Name, Module:Goal]
+    ;   Option = Given
+    ).
+
+plunit_register(Unit, Name, Qualified, Goal) :-
+    plunit_in_module(Qualified, Given),
     maplist(plunit_option, Given, Options),
     (   source_location(File, Line)
     ->  true

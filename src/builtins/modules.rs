@@ -8,7 +8,7 @@ use crate::load::modules::standard::{self, Selection};
 use crate::load::modules::{self, Use, bim, parametrised, renamed, split, units};
 use crate::load::{self, When};
 use crate::machine::{Machine, Outcome};
-use crate::term::{Atom, Cell, Error, Fault, Functor, Terms, atom};
+use crate::term::{Atom, Cell, Error, Fault, Functor, Record, Terms, atom};
 
 builtins! {
     ":(+Module, +Goal)", Unbounded, Nondet, call_in::<2>,
@@ -35,6 +35,8 @@ builtins! {
     "context_module(-Module:atom)", Pure, Semidet, |machine, [module]| Ok(machine.unify(module, atom!("user").into())),
         "The module that the goal stands in.";
     "current_module(?Module:atom)", Impure, Nondet, current_module, "Module is a standard or BIM module.";
+    "module_property(?Module, ?Property)", Impure, Nondet, module_property,
+        "The `file(File)` and the `exports(Indicators)` of a standard module.";
     "$qualify(+Module, ?Term, -Qualified)", Pure, Semidet, qualify, "Adds Module, unless Term has a module.";
     "$current_predicate(+Indicator)", Impure, Nondet, current_predicate, "current_predicate/1 in a module.";
     "$module_clause(+Head, ?Body)", Unbounded, Nondet, module_clause, "clause/2 in a module.";
@@ -139,6 +141,20 @@ fn current_module(machine: &mut Machine, [module]: [Cell; 1]) -> Outcome {
     let mut names = modules::module_names(machine);
     names.retain(|&name| module.is_var() || module == name.into());
     machine.alternatives([module], names, |machine, [module], name| Ok(machine.unify(module, name.into())))
+}
+
+fn module_property(machine: &mut Machine, [module, property]: [Cell; 2]) -> Outcome {
+    let mut found = Vec::new();
+    for name in
+        modules::module_names(machine).into_iter().filter(|&it| module.is_var() || module == it.into())
+    {
+        let properties = standard::properties(machine, name);
+        found.extend(properties.into_iter().map(|it| (name, Record::new(&machine.heap, it))));
+    }
+    machine.alternatives([module, property], found, |machine, [module, property], (name, own)| {
+        let own = machine.heap.load(&own);
+        Ok(machine.unify(module, name.into()) && machine.unify(property, own))
+    })
 }
 
 fn current_predicate(machine: &mut Machine, [indicator]: [Cell; 1]) -> Outcome {

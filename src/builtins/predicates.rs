@@ -2,6 +2,7 @@
 
 use super::builtins;
 use crate::database::{Definition, PredicateId, Space, is_protected};
+use crate::load::modules::standard::source_of;
 use crate::load::modules::{Use, as_stored, in_named_module};
 use crate::machine::{Machine, Outcome};
 use crate::term::{Atom, Cell, Fault, Functor, Terms, atom};
@@ -48,6 +49,7 @@ fn current_head(machine: &mut Machine, [name, head]: [Cell; 2]) -> Outcome {
 }
 
 fn predicate_properties(machine: &mut Machine, [head, properties]: [Cell; 2]) -> Outcome {
+    let source = machine.heap.callable(head).map(|(name, _)| name).and_then(|name| source_of(machine, name));
     let head = as_stored(machine, head, Use::Read)?;
     let functors: Vec<Functor> = match machine.heap.callable(head) {
         Some((functor, _)) => vec![functor],
@@ -60,8 +62,9 @@ fn predicate_properties(machine: &mut Machine, [head, properties]: [Cell; 2]) ->
         }
         None => return Err(Fault::Type("callable", head).into()),
     };
-    machine.alternatives([head, properties], functors, |machine, [head, properties], functor| {
-        let (own, found) = (general_goal(machine, functor), properties_of(machine, functor));
+    machine.alternatives([head, properties], functors, move |machine, [head, properties], functor| {
+        let (own, mut found) = (general_goal(machine, functor), properties_of(machine, functor));
+        found.extend(source.map(|module| machine.heap.compound(atom!("imported_from"), &[module.into()])));
         Ok(machine.unify(head, own) && machine.unify_list(properties, &found, Cell::NIL)?)
     })
 }

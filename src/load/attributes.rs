@@ -1,6 +1,6 @@
 //! The directive `attr/3`. It changes speed only, so a fault in it is just a warning.
 
-use super::{Loader, pipeline};
+use super::{Loader, modules, pipeline};
 use crate::analysis::{Attribute, GoalName, Override, calls};
 use crate::database::{Database, Form, Place, Space};
 use crate::machine::Machine;
@@ -12,6 +12,7 @@ pub fn declare_attribute(machine: &mut Machine, [clause, goal, attribute]: [Cell
     let place = machine.state::<Loader>().position().map(|(_, place)| place);
     let (culprit, expected) = match (clause_name(&machine.heap, clause), ordinal(goal), named(attribute)) {
         (Some((functor, clause)), Some(goal), Some(attribute)) => {
+            let functor = functor.in_module(modules::current_module(machine));
             machine.analysis.set_override(GoalName { functor, clause, goal }, Override { attribute, place });
             // In a file, the clause may be still to come.
             if place.is_none() {

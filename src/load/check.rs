@@ -77,7 +77,7 @@ fn asserted_by(clause: &Clause) -> Vec<Functor> {
         };
         match &*goal.name().text() {
             "assert" | "asserta" | "assertz" | "retractall" => {
-                let head: Cell = term.matching(argument, Atom::NECK).map_or(argument, |[head, _]| head);
+                let head: Cell = term.clause_head(argument);
                 functors.extend(term.callable(head).map(|(functor, _)| functor));
             }
             "dynamic" => functors.extend(crate::library::indicators(term, argument).unwrap_or_default()),

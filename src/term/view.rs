@@ -81,6 +81,12 @@ pub trait Terms {
         (functor == Functor::new(name, N)).then(|| std::array::from_fn(|at| self.deref(arguments[at])))
     }
 
+    /// The head of `Head :- Body`, or else the term itself.
+    #[inline]
+    fn clause_head(&self, clause: Cell) -> Cell {
+        self.matching(clause, Atom::NECK).map_or(clause, |[head, _]| head)
+    }
+
     /// The header and raw words of a box. Two boxes are the same term exactly when these are equal.
     fn box_cells(&self, boxed: Cell) -> &[Cell] {
         let cells = &self.cells()[boxed.index()..];

@@ -228,7 +228,7 @@ fn ensure_exists(machine: &mut Machine, module: Atom) {
 }
 
 fn head_of(terms: &impl Terms, clause: Cell) -> Option<Functor> {
-    let head = terms.matching(clause, Atom::NECK).map_or(clause, |[head, _]| head);
+    let head = terms.clause_head(clause);
     terms.callable(head).map(|(functor, _)| functor)
 }
 
@@ -365,7 +365,7 @@ fn with_module_names(heap: &mut Heap, names: &Names, module: Atom, term: Cell) -
     let (Some(written), rule) = (head_of(heap, term), heap.matching(named, Atom::NECK)) else {
         return Ok(named);
     };
-    let arguments = heap.arguments(rule.map_or(named, |[head, _]| head)).to_vec();
+    let arguments = heap.arguments(heap.clause_head(named)).to_vec();
     let head = heap.compound(names.of_head(written, module).name(), &arguments);
     Ok(rule.map_or(head, |[_, body]| heap.compound(Atom::NECK, &[head, body])))
 }

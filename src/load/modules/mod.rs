@@ -93,7 +93,7 @@ pub fn scope_for(machine: &mut Machine, qualifier: Cell, goal: Functor) -> Resul
 /// A clause or head with the name under which the database has it: that of its `Module:`, or of its import.
 #[inline]
 pub fn as_stored(machine: &mut Machine, clause: Cell, usage: Use) -> Result<Cell, Error> {
-    let head = machine.heap.matching(clause, Atom::NECK).map_or(clause, |[head, _]| head);
+    let head = machine.heap.clause_head(clause);
     match machine.heap.callable(head) {
         Some((name, _))
             if name == Functor::new(Atom::COLON, 2) || machine.database.link_of(name).is_some() =>

@@ -67,7 +67,7 @@ pub(super) fn checked_clause(
     let [head, body] = heap.matching(term, Atom::NECK).unwrap_or([heap.deref(term), Atom::TRUE.into()]);
     let fault = if head.is_var() { Fault::Instantiation } else { Fault::Type("callable", head) };
     let (functor, _) = heap.callable(head).ok_or(fault)?;
-    if is_protected(functor.plain()) {
+    if is_protected(functor.plain()) || functor == Functor::new(Atom::COLON, 2) {
         return Err(Fault::Permission("modify", "static_procedure", heap.indicator(functor)));
     }
     let clause = Clause { term: Record::new(heap, term), place };
@@ -108,6 +108,10 @@ pub(super) fn install(machine: &mut Machine, scopes: &[Scope]) -> Result<(), Err
         }
     }
     Ok(())
+}
+
+pub(super) fn has(machine: &mut Machine, scope: Atom, functor: Functor) -> bool {
+    installed(machine, scope).contains_key(&functor)
 }
 
 fn installed(machine: &mut Machine, scope: Atom) -> &mut FxHashMap<Functor, Vec<Arc<Clause>>> {
@@ -154,7 +158,7 @@ fn resolved(machine: &mut Machine, name: Functor, planned: &PlannedClause) -> Re
     let top = machine.heap.top();
     let term = machine.heap.load(&planned.source.term);
     let rule = machine.heap.matching(term, Atom::NECK);
-    let arguments = machine.heap.arguments(rule.map_or(term, |[head, _]| head)).to_vec();
+    let arguments = machine.heap.arguments(machine.heap.clause_head(term)).to_vec();
     let mut term = machine.heap.compound(name.name(), &arguments);
     if let Some([_, body]) = rule {
         let body = resolve_body(machine, planned.scope, body)?;

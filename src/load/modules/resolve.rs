@@ -129,14 +129,14 @@ impl<'a> Resolver<'a> {
             return Ok(self.meta_call(goal, callee, &roles, scope));
         }
         let Some(system) = self.system_meaning(callee) else { return Ok(self.copy(goal, callee.name())) };
-        if extra == 0
-            && let Some(special) = self.special(goal, system, scope, kind)?
-        {
-            return Ok(special);
-        }
-        let roles =
-            roles::of_system(self.machine, system).filter(|_| !sections::defines(self.machine, callee));
-        let Some(roles) = roles else { return Ok(self.copy(goal, callee.name())) };
+        let roles = roles::of_system(self.machine, system);
+        let special = if extra == 0 { self.special(goal, system, scope, kind)? } else { None };
+        let is_system = (roles.is_some() || special.is_some()) && !sections::defines(self.machine, callee);
+        let roles = match (special, roles) {
+            (Some(special), _) if is_system => return Ok(special),
+            (_, Some(roles)) if is_system => roles,
+            _ => return Ok(self.copy(goal, callee.name())),
+        };
         // The goals that a library predicate is given are its caller's.
         let inner = if kind == Kind::Library && !is_protected(whole) { outer } else { scope };
         if !self.is_immediate && !self.is_ready(goal, &roles, inner)? {
@@ -203,6 +203,10 @@ impl<'a> Resolver<'a> {
         scope: Atom,
         kind: Kind,
     ) -> Result<Option<Cell>, Error> {
+        let script = Functor::new(atom!("main"), 1).in_module(scope);
+        let has_script = system == Functor::new(atom!("main"), 0)
+            && (self.machine.database.defined(Space::User, script).is_some()
+                || sections::defines(self.machine, script));
         let heap = &mut self.machine.heap;
         let arguments: SmallVec<[Cell; 2]> =
             heap.arguments(goal).iter().map(|&cell| heap.deref(cell)).collect();
@@ -227,6 +231,15 @@ impl<'a> Resolver<'a> {
             ("retractm", &[clause], Kind::Body { shared }) => {
                 heap.compound(atom!("$retractm"), &[shared.into(), clause])
             }
+            // The library's `main/0` would call the program's `main/1`.
+            ("main", [], Kind::Standard) if has_script => {
+                let words = heap.variable();
+                let command = heap.variable();
+                let argv = heap.partial_list([command], words);
+                let fetch = heap.compound(atom!("current_prolog_flag"), &[atom!("argv").into(), argv]);
+                let run = heap.compound(script.name(), &[words]);
+                heap.compound(Atom::COMMA, &[fetch, run])
+            }
             ("context_module", &[module], _) => heap.compound(Atom::EQUALS, &[module, scope.plain().into()]),
             ("current_predicate", &[indicator], _)
                 if kind == Kind::Standard || heap.matching::<2>(indicator, Atom::COLON).is_some() =>
@@ -248,7 +261,7 @@ impl<'a> Resolver<'a> {
             let is_ready = match role {
                 Role::Clause(Use::Read) | Role::Predicates(Use::Read) => false,
                 Role::Clause(_) => {
-                    term = heap.matching(term, Atom::NECK).map_or(term, |[head, _]| head);
+                    term = heap.clause_head(term);
                     !term.is_var() && heap.matching::<2>(term, Atom::COLON).is_none()
                 }
                 Role::Predicates(_) => is_ground(heap, term),

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::{Modules, Use};
-use crate::database::{Definition, Space};
+use crate::database::{Database, Definition, Space};
 use crate::library::{self, PRELUDE};
 use crate::machine::Machine;
 use crate::syntax::{Reader, Syntax};
@@ -41,7 +41,9 @@ pub(super) fn of_system(machine: &mut Machine, functor: Functor) -> Option<RoleL
     if let Some(known) = machine.state::<Modules>().roles.system.get(&functor) {
         return known.clone();
     }
-    let roles = of_special(functor).or_else(|| of_builtin(machine, functor)).or_else(|| of_library(functor));
+    let roles = of_special(functor)
+        .or_else(|| of_builtin(machine, functor))
+        .or_else(|| of_library(&machine.database, functor));
     let roles = roles.filter(|roles| roles.iter().any(|&role| role != Role::Data)).map(RoleList::from);
     machine.state::<Modules>().roles.system.insert(functor, roles.clone());
     roles
@@ -75,7 +77,7 @@ pub(super) fn of_mark(mark: Cell) -> Role {
 fn of_special(functor: Functor) -> Option<Vec<Role>> {
     let leading: &[Role] = match (&*functor.name().text(), functor.arity()) {
         ("," | ";" | "|" | "->" | "*->" | "forall", 2) => &[Role::Goal(0); 2],
-        ("\\+" | "not" | "once" | "ignore", 1) => &[Role::Goal(0)],
+        ("\\+" | "not" | "once" | "ignore" | "explain", 1) | ("analysis", 2) => &[Role::Goal(0)],
         ("call", arity @ 1..) => &[Role::Goal(arity - 1)],
         ("findall", 3 | 4) | ("^", 2) => &[Role::Data, Role::Goal(0)],
         ("bagof" | "setof" | "aggregate", 3) => &[Role::Data, Role::Existential],
@@ -108,8 +110,16 @@ fn of_builtin(machine: &Machine, functor: Functor) -> Option<Vec<Role>> {
 }
 
 /// Reads the declaration from the library's text, so that programs without modules never pay for it.
-fn of_library(functor: Functor) -> Option<Vec<Role>> {
-    let text = library::exporting(functor).map_or(PRELUDE, |library| library.text);
+fn of_library(database: &Database, functor: Functor) -> Option<Vec<Role>> {
+    let text = match library::exporting(functor) {
+        Some(library) => library.text,
+        // The prelude's, or a helper that a library's term expansion writes into the program.
+        None => {
+            let file = database.clauses(database.defined(Space::System, functor)?).next()?.place?.file.text();
+            let home = library::all().iter().find(|library| *file == format!("library({})", library.name));
+            home.map_or(PRELUDE, |library| library.text)
+        }
+    };
     let (syntax, mut heap) = (Syntax::default(), Heap::default());
     text.match_indices("\n:- meta_predicate").find_map(|(at, _)| {
         let read = Reader::new(&text[at..]).read(&syntax, &mut heap).ok()??;

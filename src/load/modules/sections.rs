@@ -47,6 +47,7 @@ pub(in crate::load) fn end_text(
     let held = close_section(machine);
     let result = bim::release(machine, held, load);
     machine.state::<Modules>().sections.pop();
+    standard::warn_of_overrides(machine);
     result
 }
 

@@ -1,7 +1,7 @@
 //! Standard modules: predicates belong to a module and data does not, as in SWI-Prolog.
 
 use indexmap::IndexMap;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::roles::{self, Role};
 use super::sections::{self, text};
@@ -21,6 +21,7 @@ pub(super) struct Registry {
     files: FxHashMap<Atom, Atom>,
     /// Each imported name, with the module and the name that it was imported from.
     imports: IndexMap<Functor, (Atom, Functor)>,
+    overridden: FxHashSet<Functor>,
 }
 
 #[derive(Default)]
@@ -141,6 +142,22 @@ pub fn export(machine: &mut Machine, added: Exports) -> Result<(), Error> {
     let name = importing_module(machine);
     registry(machine).modules.entry(name).or_default().exports.extend(added);
     update_users(machine, name)
+}
+
+/// The `file/1` and `exports/1` of a standard module.
+pub fn properties(machine: &mut Machine, module: Atom) -> Vec<Cell> {
+    let Some(found) = registry(machine).modules.get(&module) else { return Vec::new() };
+    let (file, exports) = (found.file, found.exports.predicates.clone());
+    let heap = &mut machine.heap;
+    let exports: Vec<Cell> = exports.into_iter().map(|export| heap.indicator(export)).collect();
+    let parts = [(atom!("file"), file.map(Cell::atom)), (atom!("exports"), Some(heap.list(&exports)))];
+    parts.into_iter().filter_map(|(name, value)| Some(heap.compound(name, &[value?]))).collect()
+}
+
+/// The module that the program imports a predicate from.
+pub fn source_of(machine: &mut Machine, name: Functor) -> Option<Atom> {
+    let is_own = machine.database.defined(Space::User, name).is_some();
+    registry(machine).imports.get(&name).filter(|_| !is_own)?.1.name().module()
 }
 
 /// `meta_predicate/1`, for heads that already have their modules.
@@ -318,16 +335,24 @@ fn import(
         links.extend((name != origin).then_some((name, origin)));
     }
     for &(name, origin) in &links {
-        if registry(machine).imports.insert(name, (from, origin)).is_none() {
-            warn_if_overridden(machine, name, from);
-        }
+        registry(machine).imports.insert(name, (from, origin));
+        warn_if_overridden(machine, name, from);
         connect(machine, name, origin);
     }
     Ok(links.into_iter().map(|(name, _)| name.plain()).collect())
 }
 
+/// Warns once of each imported name that has a definition of its own.
+pub(super) fn warn_of_overrides(machine: &mut Machine) {
+    let imports: Vec<_> = registry(machine).imports.iter().map(|(&name, &(from, _))| (name, from)).collect();
+    imports.into_iter().for_each(|(name, from)| warn_if_overridden(machine, name, from));
+}
+
 fn warn_if_overridden(machine: &mut Machine, name: Functor, from: Atom) {
     let Some(own) = machine.database.defined(Space::User, name) else { return };
+    if !registry(machine).overridden.insert(name) {
+        return;
+    }
     let text = format!("the definition of {} overrides its import from {from}", indicator_text(name));
     let place = machine.database.clauses(own).next().and_then(|clause| clause.place);
     match place {

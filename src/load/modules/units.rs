@@ -156,6 +156,10 @@ pub(super) fn admit(
     if let Some(goal) = directive {
         return standard::directive(machine, global(), goal);
     }
+    let head = machine.heap.clause_head(term);
+    if machine.heap.matching::<2>(head, Atom::COLON).is_some() {
+        return resolve_clause(machine, global(), term, Use::Define).map(Some);
+    }
     let (functor, clause) = plan::checked_clause(&mut machine.heap, &machine.database, term, Some(place))?;
     let unit = &mut registry(machine).units[&name];
     if let Some(home) = unit.dynamic.iter().find(|it| it.plain() == functor).and_then(|it| it.name().module())

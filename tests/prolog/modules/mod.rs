@@ -23,7 +23,7 @@ fn plain_programs_keep_every_name_and_operator() {
             ),
             ("last(X)", "here"),
             ("X = [local(a), from(a, b), import(c), #(d)]", "[local(a),from(a,b),import(c),#(d)]"),
-            ("[A]>>true", "true"),
+            ("call([A]>>(A = 1), X)", "1"),
             ("stop", "error: existence_error(procedure,stop/0)"),
         ],
     );

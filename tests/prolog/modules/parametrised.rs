@@ -97,6 +97,7 @@ fn changes_reach_importers_and_last_until_the_body_is_replaced() {
         ("rewrite, consult(bag), all(X)", "[new,shop]"),
         ("shop:take(_)", "error: existence_error(procedure,take/1)"),
         ("assert(plain(1), Reference), nonvar(Reference), plain(X)", "1"),
+        ("retract(bag, member(_, _)) ; catch(assert(bag, (last(_, _) :- 1)), _, bag:last([1], X))", "1"),
         ("assertm(has(c))", "error: permission_error(modify,module,user)"),
     ]);
 }

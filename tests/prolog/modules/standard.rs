@@ -17,6 +17,8 @@ fn only_exports_are_imported() {
         ("_:p(_)", "error: instantiation_error"),
         ("G = m:G, call(G)", "error: representation_error(acyclic_term)"),
         ("current_module(m)", "true"),
+        ("module_property(m, exports(X))", "[p/1,g/2]"),
+        ("predicate_property(p(_), imported_from(X))", "m"),
     ]);
 }
 
@@ -154,6 +156,39 @@ fn bad_imports_are_named_and_change_nothing() {
         "already imported from b",
     ]);
     assert_eq!(run.stdout, "b");
+}
+
+#[test]
+fn a_definition_overrides_an_import_with_a_warning() {
+    let run = using(":- module(m, [p/1]). p(imported).", "p(own).").input("p(X).\n").finish();
+    run.assert_stderr_has(&["prog.pl:2", "p/1 overrides its import from m"]);
+    assert!(run.stdout.contains("X = own"));
+}
+
+#[test]
+fn libraries_that_keep_goals_keep_their_modules() {
+    let module = "
+        :- module(m, [delayed/1, marked/1]).
+        :- use_module(library(plunit)).
+        private(1).
+        delayed(X) :- freeze(Y, private(X)), Y = go.
+        marked(X) :- put_attr(X, m, small).
+        attr_unify_hook(small, Value) :- private(Value).
+        :- begin_tests(own, [setup(private(_))]).
+        test(private, [forall(private(X))]) :- private(X).
+        :- end_tests(own).";
+    using(module, "").check(&[
+        ("delayed(X)", "1"),
+        ("marked(X), X = 1", "1"),
+        ("marked(X), X = 2", "false"),
+        ("run_tests", "true"),
+    ]);
+}
+
+#[test]
+fn a_module_may_be_a_script() {
+    let run = Run::program(":- module(m, []).\n:- initialization(main, main).\nmain(Words) :- write(Words).");
+    assert_eq!(run.arguments(["--", "a", "b"]).finish().clean(), "[a,b]");
 }
 
 #[test]

@@ -216,7 +216,7 @@ pub(super) fn within(
 
 fn load_arguments(heap: &mut Heap, fact: &Clause) -> Vec<Cell> {
     let term = heap.load(&fact.term);
-    heap.arguments(heap.matching(term, Atom::NECK).map_or(term, |[head, _]| head)).to_vec()
+    heap.arguments(heap.clause_head(term)).to_vec()
 }
 
 /// The items of `name([A, B])`, `name(A, B)` or `name(null)` among `parts`.
@@ -267,7 +267,7 @@ fn changed_by(Clause { term, .. }: &Clause) -> impl Iterator<Item = Functor> {
     whole_cells(term.cells()).filter(|cell| cell.is_compound()).filter_map(|goal| {
         let [clause] =
             term.matching(goal, atom!("assertm")).or_else(|| term.matching(goal, atom!("retractm")))?;
-        let head = term.matching(clause, Atom::NECK).map_or(clause, |[head, _]| head);
+        let head = term.clause_head(clause);
         term.callable(head).map(|(functor, _)| functor.plain())
     })
 }

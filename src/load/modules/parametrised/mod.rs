@@ -75,13 +75,18 @@ pub fn inside(machine: &mut Machine, expression: Cell) -> Result<Atom, Error> {
     Ok(instance_of(machine, expression)?.inside)
 }
 
-/// The goal that does `action`, such as `assertz`, with a clause of the module whose scope is `inside`.
+/// The goal that does `action`, `assertz` or `retract`, with a clause of the module whose scope is `inside`.
 pub fn change(machine: &mut Machine, inside: Atom, action: Atom, clause: Cell) -> Result<Cell, Error> {
-    let head = machine.heap.matching(clause, Atom::NECK).map_or(clause, |[head, _]| head);
+    let head = machine.heap.clause_head(clause);
     let functor = machine.heap.callable(head).map(|(functor, _)| functor.plain());
+    if action == atom!("assertz") {
+        plan::checked_clause(&mut machine.heap, &machine.database, clause, None)?;
+    } else if functor.is_some_and(|functor| !plan::has(machine, inside, functor)) {
+        return Ok(Atom::FAIL.into());
+    }
     let history =
         registry(machine).histories.get_mut(&inside).ok_or(Fault::Existence("module", inside.into()))?;
-    if functor.is_some_and(|functor| !is_protected(functor) && history.changeable.insert(functor)) {
+    if functor.is_some_and(|functor| history.changeable.insert(functor)) {
         let expression = history.expression.clone();
         registry(machine).current.clear();
         instance(machine, &expression)?;
