@@ -10,7 +10,7 @@ use super::interpreter::{Findings, Interpreter, Step};
 use super::shape::{Exit, Kinds, Shape};
 use crate::arithmetic::{Binary, Evaluable, Unary};
 use crate::database::{Declaration, Determinism, Purity};
-use crate::term::{Cell, Heap, Terms};
+use crate::term::{Atom, Cell, Heap, Terms, atom};
 
 /// Nothing is inferred of an expression with more subterms than this.
 const LARGEST_EXPRESSION: usize = 256;
@@ -34,6 +34,10 @@ pub enum Meaning {
     Arg,
     Between,
     Call,
+    /// The check on entry to a typed predicate, which binds none of the call's arguments.
+    EnterTyped,
+    /// What that check has shown of one argument.
+    Checked,
     /// Runs goals. For each of the first arguments that is one, how many arguments it lacks.
     Meta([Option<u8>; 8]),
 }
@@ -52,6 +56,7 @@ impl Builtin {
         match (&*name, functor.arity()) {
             ("call", _) => effects = Effects::UNKNOWN,
             ("throw", 1) => (exit, effects) = (None, Effects::NOISY),
+            ("$leave_typed" | "$has_type", _) => effects.types_variables = true,
             ("halt", _) => exit = None,
             ("functor", 3) => {
                 exit = Some(
@@ -96,6 +101,8 @@ fn special_meaning(name: &str, arity: usize) -> Option<Meaning> {
         ("is_list", 1) => Meaning::TypeTest(Shape::list_of(Shape::ANY)),
         ("arg", 3) => Meaning::Arg,
         ("between", 3) => Meaning::Between,
+        ("$enter_typed", 4) => Meaning::EnterTyped,
+        ("$checked", 3) => Meaning::Checked,
         ("call", 1..) => Meaning::Call,
         _ => return None,
     })
@@ -110,13 +117,32 @@ fn declared_meaning(declaration: &Declaration) -> Meaning {
 }
 
 fn declared_shape(parameter: &str) -> Shape {
-    match parameter.rsplit_once(':').map(|(_, on_success)| on_success) {
+    named_shape(parameter.rsplit_once(':').map(|(_, on_success)| on_success))
+}
+
+/// The values of a declared type, from a list of names of shapes, `constant(Atom)` and `list(Kinds)`.
+fn checked_shape(terms: &Heap, kinds: Cell, looks_inside: bool) -> Option<Shape> {
+    let (kinds, Cell::NIL) = terms.list_parts(kinds) else { return Some(Shape::ANY) };
+    let shape =
+        |kind: Cell| match (terms.matching(kind, atom!("list")), terms.matching(kind, atom!("constant"))) {
+            (Some([inner]), _) if looks_inside => {
+                Shape::list_of(checked_shape(terms, inner, false).unwrap_or(Shape::ANY))
+            }
+            (_, Some([constant])) => Shape::outermost(terms, constant),
+            _ => named_shape(kind.as_atom().map(Atom::text).as_deref()),
+        };
+    kinds.into_iter().map(shape).reduce(|one, other| one.join(&other))
+}
+
+fn named_shape(name: Option<&str>) -> Shape {
+    match name {
         Some("int") => Shape::INTEGER,
         Some("float") => Shape::of_kinds(Kinds::FLOAT),
         Some("number") => Shape::of_kinds(Kinds::NUMBER),
         Some("atom") => Shape::of_kinds(Kinds::ATOM),
         Some("string") => Shape::of_kinds(Kinds::STRING),
         Some("atomic") => Shape::of_kinds(Kinds::ATOMIC),
+        Some("compound") => Shape::of_kinds(Kinds::COMPOUND),
         Some("list") => Shape::list_of(Shape::ANY),
         Some("ground") => Shape::GROUND,
         Some("nonvar") => Shape::NONVAR,
@@ -177,6 +203,16 @@ impl Interpreter<'_> {
                 self.note_generator(callee, bindings.outermost(terms, value), findings);
                 bindings.constrain(terms, high, &Shape::GROUND)
                     && [low, value].iter().all(|&cell| bindings.constrain(terms, cell, &Shape::INTEGER))
+            }
+            (Meaning::EnterTyped, &[_, types, _, progress]) => {
+                self.note_summary(callee, findings);
+                bindings.constrain(terms, types, &Shape::ANY)
+                    && bindings.constrain(terms, progress, &Shape::INTEGER)
+            }
+            (Meaning::Checked, &[term, kinds, is_ground]) => {
+                let bound = if is_ground == Atom::TRUE.into() { Shape::GROUND } else { Shape::NONVAR };
+                let shape = checked_shape(terms, kinds, true).and_then(|shape| shape.meet(&bound));
+                !bindings.is_free(term) && shape.is_some_and(|shape| bindings.constrain(terms, term, &shape))
             }
             (Meaning::Call, [closure, extra @ ..]) => {
                 self.call_closure(*closure, extra, bindings, findings)?

@@ -24,6 +24,8 @@ pub struct Entry {
     pub calls_unknown: bool,
     /// Whether it or a goal under it can have several solutions, so that a bundle could grow wide.
     pub searches: bool,
+    /// Whether, in a typed program, a variable can get a type while it runs.
+    pub types_variables: bool,
 }
 
 pub struct ClauseInfo {

@@ -74,6 +74,8 @@ pub struct Effects {
     pub redefines: bool,
     pub calls_unknown: bool,
     pub searches: bool,
+    /// Leaving a variable with its type as an attribute.
+    pub types_variables: bool,
 }
 
 pub struct ClauseResult {
@@ -298,6 +300,7 @@ impl Effects {
         redefines: false,
         calls_unknown: false,
         searches: false,
+        types_variables: false,
     };
     pub const NOISY: Effects = Effects { noisy: true, ..Effects::NONE };
     /// Those of a goal that is known only at run time.
@@ -310,6 +313,7 @@ impl Effects {
         self.redefines |= other.redefines;
         self.calls_unknown |= other.calls_unknown;
         self.searches |= other.searches;
+        self.types_variables |= other.types_variables;
     }
 }
 

@@ -28,9 +28,20 @@ impl Analysis {
             (best_index(node, &code), node.summary.attribute(), node.summary.effects)
         };
         let Effects { purity, calls_unknown, searches, .. } = effects;
+        let types_variables = effects.types_variables || effects.redefines || self.mode == Mode::Off;
         let known = |argument: &Argument| if self.makes_claims() { argument.known() } else { Known::Nothing };
         let arguments = node.pattern.iter().map(known).collect();
-        Entry { predicate, arguments, clauses, index, attribute, purity, calls_unknown, searches }
+        Entry {
+            predicate,
+            arguments,
+            clauses,
+            index,
+            attribute,
+            purity,
+            calls_unknown,
+            searches,
+            types_variables,
+        }
     }
 
     fn publish_clause(

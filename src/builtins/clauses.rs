@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::arguments::expected;
-use super::builtins;
+use super::{builtins, types};
 use crate::compile::{MAX_PREDICATE_ARITY, is_control};
 use crate::database::{BadBody, Clause, Definition, End, Form, PredicateId, Space, is_protected};
 use crate::library::indicators;
@@ -40,6 +40,9 @@ fn add(machine: &mut Machine, term: Cell, end: End) -> Outcome {
         }
     }
     let predicate = make_dynamic(machine, functor)?;
+    if functor.untyped().is_some() {
+        return types::assert(machine, predicate, Arc::new(clause), end);
+    }
     machine.database.add_clause(predicate, Arc::new(clause), end);
     Ok(true)
 }

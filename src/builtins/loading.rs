@@ -10,6 +10,7 @@ builtins! {
     "consult(+Files)", Unbounded, Det, consult,
         "Loads a file or a list of files, replacing what they defined before. `user` is standard input.";
     ".(+File, +Files)", Unbounded, Det, consult_list, "A list as a goal, `[File, ...]`, consults its files.";
+    "cargar(+Files)", Unbounded, Det, consult, "The same as consult/1.";
     "reconsult(+Files)", Unbounded, Det, consult, "The same as consult/1.";
     "ensure_loaded(+Files)", Unbounded, Det, ensure_loaded, "Loads those of Files that are not loaded yet.";
     "use_module(+Files)", Unbounded, Det, ensure_loaded,

@@ -29,6 +29,7 @@ mod tabling;
 mod terms;
 mod text;
 mod type_tests;
+mod types;
 
 use crate::machine::{Builtin, Machine};
 
@@ -67,6 +68,7 @@ const TOPICS: &[&[Builtin]] = &[
     tabling::BUILTINS,
     terms::BUILTINS,
     type_tests::BUILTINS,
+    types::BUILTINS,
 ];
 
 /// Declares every built-in to a new machine.

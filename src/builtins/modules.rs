@@ -81,6 +81,13 @@ builtins! {
 fn call_in<const N: usize>(machine: &mut Machine, arguments: [Cell; N]) -> Outcome {
     let (inner, closure) = split(&machine.heap, arguments[1])?;
     let qualifier = inner.unwrap_or(arguments[0]);
+    if N == 2
+        && qualifier.as_atom().is_none()
+        && !modules::parametrised::is_declared(machine, qualifier)
+        && let Some(outcome) = super::types::annotation(machine, qualifier, closure)
+    {
+        return outcome;
+    }
     if qualifier.is_var() {
         return Err(Fault::Instantiation.into());
     }

@@ -6,6 +6,7 @@ use crate::load::modules::standard::source_of;
 use crate::load::modules::{Use, as_stored, in_named_module};
 use crate::machine::{Machine, Outcome};
 use crate::term::{Atom, Cell, Fault, Functor, Terms, atom};
+use crate::types;
 
 builtins! {
     "current_predicate(?Indicator)", Impure, Nondet, current_predicate,
@@ -32,7 +33,7 @@ fn current_predicate(machine: &mut Machine, [indicator]: [Cell; 1]) -> Outcome {
         return Ok(!found.is_empty());
     }
     machine.alternatives([indicator], found, |machine, [indicator], predicate| {
-        let own = machine.heap.indicator(machine.database[predicate].functor);
+        let own = machine.heap.indicator(machine.database[predicate].functor.without_types());
         Ok(machine.unify(indicator, own))
     })
 }
@@ -42,7 +43,7 @@ fn current_head(machine: &mut Machine, [name, head]: [Cell; 2]) -> Outcome {
     let wanted = functor.map(Functor::name).or(name.as_atom());
     let found = own_predicates(machine, wanted, functor.map(|functor| functor.arity() as i64));
     machine.alternatives([name, head], found, |machine, [name, head], predicate| {
-        let functor = machine.database[predicate].functor;
+        let functor = machine.database[predicate].functor.without_types();
         let own = general_goal(machine, functor);
         Ok(machine.unify(name, functor.name().into()) && machine.unify(head, own))
     })
@@ -101,7 +102,8 @@ fn properties_of(machine: &mut Machine, functor: Functor) -> Vec<Cell> {
 fn own_predicates(machine: &Machine, name: Option<Atom>, arity: Option<i64>) -> Vec<PredicateId> {
     if let (Some(name), Some(arity)) = (name, arity) {
         let functor = (arity as usize <= Functor::MAX_ARITY).then(|| Functor::new(name, arity as usize));
-        return functor
+        let typed = functor.and_then(|functor| machine.types.signatures.callee(functor, &machine.database));
+        return (typed.map(|(predicate, _)| predicate).or(functor))
             .and_then(|functor| machine.database.defined(Space::User, machine.database.origin(functor)))
             .into_iter()
             .collect();
@@ -109,8 +111,10 @@ fn own_predicates(machine: &Machine, name: Option<Atom>, arity: Option<i64>) -> 
     let wanted = machine.database.predicates().filter(|(_, predicate)| {
         predicate.space == Space::User
             && predicate.definition != Definition::Undefined
-            && name.unwrap_or(predicate.functor.name().plain()) == predicate.functor.name()
-            && arity.is_none_or(|arity| arity as usize == predicate.functor.arity())
+            && name.unwrap_or(predicate.functor.without_types().name().plain())
+                == predicate.functor.without_types().name()
+            && arity.is_none_or(|arity| arity as usize == predicate.functor.without_types().arity())
+            && !types::is_unchecked(predicate.functor)
     });
     wanted.map(|(id, _)| id).collect()
 }

@@ -42,6 +42,14 @@ const RUNS_BEFORE_COMPILING: u32 = 4;
 pub struct Options {
     /// Check for woken goals after every step that binds, and so do without shallow backtracking.
     pub coroutining: bool,
+    /// The program has types. A clause that is running when a variable first gets one must check too.
+    pub has_types: bool,
+}
+
+impl Options {
+    fn for_clause(self, types_variables: bool) -> Options {
+        Options { coroutining: self.coroutining || self.has_types && types_variables, ..self }
+    }
 }
 
 /// The code of one machine, and what it was compiled from.
@@ -157,7 +165,12 @@ impl Compiler<'_> {
         if rule.runs < RUNS_BEFORE_COMPILING && space == Space::User {
             return Ok(None);
         }
-        let address = Some(self.loose_clause(clause, space, self.program.options, &FxHashMap::default())?);
+        let address = Some(self.loose_clause(
+            clause,
+            space,
+            self.program.options.for_clause(true),
+            &FxHashMap::default(),
+        )?);
         self.program.rules.entry(Arc::as_ptr(clause)).and_modify(|rule| rule.address = address);
         Ok(address)
     }

@@ -22,6 +22,7 @@ pub(super) struct Source {
     index: Option<usize>,
     arguments: Vec<Known>,
     is_impure: bool,
+    types_variables: bool,
 }
 
 /// The clauses that remain on one way through the switches.
@@ -85,7 +86,7 @@ impl Compiler<'_> {
         let source = &selection.source;
         let context = Context {
             unit: source.unit,
-            options: self.program.options,
+            options: self.program.options.for_clause(source.types_variables),
             arguments: &selection.arguments,
             matched: &selection.matched,
             has_sites: source.is_impure,
@@ -114,6 +115,7 @@ impl Source {
             clauses: clauses.collect(),
             index: entry.index,
             arguments: entry.arguments.clone(),
+            types_variables: entry.types_variables,
             is_impure: entry.purity != Purity::Pure,
         })
     }

@@ -40,10 +40,11 @@ impl Database {
         }
     }
 
-    /// What `name` is linked to.
+    /// What `name` is linked to. A typed predicate goes with its plain name.
     #[inline]
     pub fn link_of(&self, name: Functor) -> Option<Functor> {
-        self.links.imports.get(&name).copied()
+        let target = |name| self.links.imports.get(&name).copied();
+        target(name).or_else(|| name.untyped().and_then(|(plain, count)| Some(target(plain)?.typed(count))))
     }
 
     /// Every linked name, with its target.
@@ -115,8 +116,14 @@ impl Database {
     /// The names that are tried for a goal, in order.
     fn search(&self, name: Functor) -> impl Iterator<Item = (Space, Functor)> {
         let step = |&(space, name): &(Space, Functor)| {
-            if space == Space::System || self.defined(space, name).is_some() {
+            let own = self.defined(space, name);
+            if space == Space::System || own.is_some_and(|own| !self[own].is_source) {
                 return None;
+            }
+            // The entry of a typed predicate, under either of its names.
+            if own.is_some() || name.name().module().is_some() && self.defined(Space::System, name).is_some()
+            {
+                return Some((Space::System, name));
             }
             if let Some(target) = self.link_of(name) {
                 return Some((space, target));

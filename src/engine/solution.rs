@@ -9,6 +9,8 @@ use crate::term::{Atom, Cell, Error, Heap, Tag, Terms, atom, is_acyclic, term_va
 
 /// The right side of `=`.
 const VALUE_PRIORITY: u16 = 699;
+/// Either side of `:`.
+const QUALIFIED_PRIORITY: u16 = 199;
 
 pub struct Solution {
     /// The query's variables, but for those whose names start with an underscore.
@@ -41,7 +43,7 @@ impl Solution {
                 lines.push(format!("{alias} = {name}"));
             }
         }
-        lines.extend(self.residue.iter().map(|&goal| self.write(machine, goal, syntax::ARGUMENT_PRIORITY)));
+        lines.extend(self.residue.iter().map(|&goal| self.write_goal(machine, goal)));
         if lines.is_empty() { "true".to_owned() } else { lines.join(",\n") }
     }
 
@@ -61,6 +63,16 @@ impl Solution {
             format!("({text})")
         } else {
             text
+        }
+    }
+
+    /// A residual goal. That of a typed variable is `X : Type`.
+    pub fn write_goal(&self, machine: &Machine, goal: Cell) -> String {
+        match machine.heap.matching(goal, Atom::COLON) {
+            Some(sides @ [term, _]) if term.as_atom().is_none() => {
+                sides.map(|side| self.write(machine, side, QUALIFIED_PRIORITY)).join(" : ")
+            }
+            _ => self.write(machine, goal, syntax::ARGUMENT_PRIORITY),
         }
     }
 

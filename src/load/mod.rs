@@ -20,6 +20,7 @@ mod pipeline;
 mod program;
 mod source;
 pub mod tabled;
+mod typed;
 
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
@@ -31,6 +32,7 @@ pub use expand::expand_term;
 pub use pipeline::{failure, prove};
 pub use program::{Declared, Program, declare};
 pub use source::{Source, locate};
+pub use typed::{is_type_statement, settle_types};
 
 use modules::standard::{self, Exports, Selection};
 
@@ -129,6 +131,7 @@ fn reload(machine: &mut Machine, source: Source) -> Result<Initializations, Erro
         return Ok(Vec::new());
     }
     program::unload(machine, source.name);
+    machine.types.forget_file(source.name);
     pipeline::load(machine, source)
 }
 

@@ -4,11 +4,11 @@ use std::rc::Rc;
 
 use super::conditional::Conditions;
 use super::expand::Expander;
-use super::{Active, Initializations, Loader, Source, attributes, locate, modules, program, source};
+use super::{Active, Initializations, Loader, Source, attributes, locate, modules, program, source, typed};
 use crate::database::Place;
 use crate::machine::{Machine, Outcome};
 use crate::message::{self, Message};
-use crate::syntax::{ReadTerm, Reader};
+use crate::syntax::{ReadTerm, Reader, Variable};
 use crate::tabling;
 use crate::term::{Atom, Cell, Error, Fault, Terms, atom};
 
@@ -20,6 +20,7 @@ pub(super) fn load(machine: &mut Machine, source: Source) -> Result<Initializati
     let result = read_text(machine, source, owner);
     tabling::abolish_all(machine);
     machine.state::<Loader>().style = style;
+    typed::settle_types(machine);
     Ok(result?.initializations)
 }
 
@@ -70,11 +71,14 @@ impl Pipeline<'_> {
     fn read_file(&mut self) -> Result<(), Error> {
         modules::begin_text(self.machine, self.owner);
         let result = self.read_terms();
+        // A module's typed exports must exist before it closes.
+        self.machine.types.invalidate();
+        self.machine.types.update(&mut self.machine.database);
         let (source, owner) = (self.source, self.owner);
         let ended = modules::end_text(self.machine, |machine, term, place| {
             let mut pipeline = Pipeline { machine, source, owner, conditions: Conditions::default() };
             pipeline.move_to(place);
-            if result.is_ok() { pipeline.add_or_run(term, place) } else { Ok(()) }
+            if result.is_ok() { pipeline.add_or_run(term, &[], place) } else { Ok(()) }
         });
         result.and(ended)
     }
@@ -123,9 +127,13 @@ impl Pipeline<'_> {
         let expander = Expander::new(self.machine);
         let result = expander.expand(self.machine, read.term).and_then(|terms| {
             terms.into_iter().try_for_each(|term| {
+                let declared = self::directive(self.machine, term)
+                    .filter(|&goal| typed::is_type_statement(self.machine, goal));
+                let term = declared.unwrap_or(term);
                 let admitted = modules::admit(self.machine, term, top, place);
-                let result =
-                    admitted.and_then(|term| term.map_or(Ok(()), |term| self.add_or_run(term, place)));
+                let result = admitted.and_then(|term| {
+                    term.map_or(Ok(()), |term| self.add_or_run(term, &read.variables, place))
+                });
                 survive(self.machine, result, place)
             })
         });
@@ -137,10 +145,17 @@ impl Pipeline<'_> {
         Ok(())
     }
 
-    fn add_or_run(&mut self, term: Cell, place: Place) -> Result<(), Error> {
+    fn add_or_run(&mut self, term: Cell, variables: &[Variable], place: Place) -> Result<(), Error> {
+        if typed::is_type_statement(self.machine, term) {
+            typed::add_statement(self.machine, term, variables, self.owner, place);
+            return Ok(());
+        }
         let Some(goal) = directive(self.machine, term) else {
-            return program::add_clause(self.machine, term, self.owner, place);
+            let clause = program::add_clause(self.machine, term, self.owner, place)?;
+            typed::note_clause(self.machine, clause, term, variables, self.owner);
+            return Ok(());
         };
+        typed::before_directive(self.machine, goal);
         match self.machine.heap.matching(goal, atom!("include")) {
             Some([file]) => self.include(file),
             None => run(self.machine, goal, place),
@@ -156,10 +171,16 @@ impl Pipeline<'_> {
     }
 
     fn warn_of_singletons(&mut self, read: &ReadTerm, place: Place) {
-        let names: Vec<String> = read.singletons().map(|variable| variable.name.to_string()).collect();
+        let type_parameters = typed::type_parameters(&self.machine.heap, read.term);
+        let names: Vec<String> = read
+            .singletons()
+            .filter(|variable| !type_parameters.contains(&variable.cell))
+            .map(|variable| variable.name.to_string())
+            .collect();
         // The heads in an interface only name their arguments.
         if names.is_empty()
             || modules::parametrised::is_declaration(&self.machine.heap, read.term)
+            || typed::is_type_statement(self.machine, read.term)
             || self.machine.state::<Loader>().style.allows_singletons
         {
             return;

@@ -46,7 +46,12 @@ pub(super) fn prompt() -> Atom {
     atom!("prompt")
 }
 
-pub(super) fn add_clause(machine: &mut Machine, term: Cell, owner: Atom, place: Place) -> Result<(), Error> {
+pub(super) fn add_clause(
+    machine: &mut Machine,
+    term: Cell,
+    owner: Atom,
+    place: Place,
+) -> Result<Arc<Clause>, Error> {
     let [head, body] = machine.heap.matching(term, Atom::NECK).unwrap_or([term, Atom::TRUE.into()]);
     if machine.heap.deref(head).is_var() {
         return Err(Fault::Instantiation.into());
@@ -68,8 +73,9 @@ pub(super) fn add_clause(machine: &mut Machine, term: Cell, owner: Atom, place: 
         Some((file, latest, predicate)) if (file, latest) == (owner, functor) => predicate,
         _ => start_clauses(machine, functor, owner, place)?,
     };
-    machine.database.add_clause(predicate, Arc::new(clause), End::Back);
-    Ok(())
+    let clause = Arc::new(clause);
+    machine.database.add_clause(predicate, clause.clone(), End::Back);
+    Ok(clause)
 }
 
 /// `dynamic/1`, `discontiguous/1` and `multifile/1`.

@@ -22,8 +22,16 @@ impl Machine {
     pub fn set_coroutining(&mut self) {
         if !self.is_coroutining() {
             self.drop_claims();
-            self.compiler().set_options(Options { coroutining: true });
+            let options = Options { coroutining: true, ..self.program.options() };
+            self.compiler().set_options(options);
         }
+    }
+
+    /// Most typed programs never leave a variable with a type, so they do not start in this mode. Just
+    /// the clauses that might be running when they do get checks for woken goals.
+    pub fn foresee_types(&mut self) {
+        let options = Options { has_types: true, ..self.program.options() };
+        self.compiler().set_options(options);
     }
 
     /// Until then, no variable has attributes.

@@ -44,6 +44,7 @@ use crate::database::{Database, Declaration};
 use crate::stream::Streams;
 use crate::syntax::Syntax;
 use crate::term::{Cell, Error, Functor, Heap, Terms};
+use crate::types;
 
 /// Whether a goal succeeded.
 pub type Outcome = Result<bool, Error>;
@@ -62,6 +63,7 @@ pub struct Machine {
     pub heap: Heap,
     pub database: Database,
     pub analysis: Analysis,
+    pub types: types::Program,
     pub flags: Flags,
     pub counters: Counters,
     pub interrupt: Interrupt,

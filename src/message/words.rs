@@ -55,6 +55,10 @@ pub fn term_text(machine: &Machine, term: Cell) -> String {
 }
 
 pub fn indicator_text(functor: Functor) -> String {
+    if let Some((plain, parameters)) = functor.untyped() {
+        let name = quoted_atom(&plain.name().text()).into_owned();
+        return format!("{name}({})/{}", vec!["_"; parameters].join(","), plain.arity());
+    }
     let module = functor.name().module().map_or_else(String::new, |module| format!("{module}:"));
     format!("{module}{}/{}", quoted_atom(&functor.name().text()), functor.arity())
 }

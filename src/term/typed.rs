@@ -35,6 +35,16 @@ impl Atom {
 }
 
 impl Functor {
+    /// The typed predicate with so many type parameters that this plain one stands for.
+    pub fn typed(self, parameters: usize) -> Functor {
+        Functor::new(self.name().typed(parameters), self.arity() + parameters)
+    }
+
+    /// The name and arity that a program calls a predicate by, typed or not.
+    pub fn without_types(self) -> Functor {
+        self.untyped().map_or(self, |(plain, _)| plain)
+    }
+
     /// For a typed predicate, the plain one that stands for it and its number of type parameters.
     pub fn untyped(self) -> Option<(Functor, usize)> {
         let (name, parameters) = self.name().untyped()?;

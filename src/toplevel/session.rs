@@ -93,7 +93,10 @@ impl Session<'_> {
             Request::Query(goal)
         } else if let Some([goal]) = heap.matching(term, Atom::NECK) {
             Request::Directive(goal)
-        } else if is_rule || self.machine.syntax.dialect == Dialect::Bim {
+        } else if is_rule
+            || load::is_type_statement(self.machine, term)
+            || self.machine.syntax.dialect == Dialect::Bim
+        {
             Request::Clause
         } else {
             Request::Query(term)

@@ -1,11 +1,13 @@
 //! The goals that check a type at run time.
 //!
-//! A type of a few atomic values is tested by ordinary built-ins, which the analysis can prove and which
-//! run in bundles. The rest goes to `'$has_type'/2` and `'$fits_type'/2`.
+//! A type of a few atomic values, or a list of such, is tested by ordinary Prolog, which the analysis can
+//! prove and which runs in bundles. The rest goes to `'$has_type'/2` and `'$fits_type'/2`.
 
 use super::shape::Kinds;
+use super::statement::write;
 use super::{Type, Universe};
-use crate::term::{Atom, Cell, Heap, atom};
+use crate::syntax::WriteOptions;
+use crate::term::{Atom, Cell, Functor, Heap, Record, Terms, atom};
 
 /// With more alternatives than this, one look in the type's table is quicker than trying each.
 const MOST_TESTS: usize = 16;
@@ -31,14 +33,57 @@ impl Check {
         let name = if self == Check::Fits { atom!("$fits_type") } else { atom!("$has_type") };
         let type_term = universe.term(heap, of, type_variables);
         let general = heap.compound(name, &[term, type_term]);
-        let Some(tests) = tests(universe, heap, term, of) else { return general };
-        let is_unbound = heap.compound(atom!("var"), &[term]);
-        let mut cases: Vec<_> = tests.into_iter().map(|test| (test, Cell::atom(Atom::TRUE))).collect();
-        cases.push((is_unbound, if self == Check::Fits { Atom::TRUE.into() } else { general }));
-        let branches: Vec<Cell> =
-            cases.into_iter().map(|(test, then)| heap.compound(Atom::ARROW, &[test, then])).collect();
-        chain(heap, Atom::SEMICOLON, &branches, Atom::FAIL)
+        if let Some(tests) = tests(universe, heap, term, of) {
+            let is_unbound = heap.compound(atom!("var"), &[term]);
+            let unbound = heap.compound(
+                Atom::ARROW,
+                &[is_unbound, if self == Check::Fits { Atom::TRUE.into() } else { general }],
+            );
+            return first_of(heap, &tests, unbound);
+        }
+        let Some(element) = universe.element_type(of).filter(|&it| tests(universe, heap, term, it).is_some())
+        else {
+            return general;
+        };
+        universe.recognised.insert(element);
+        let goals =
+            [atom!("is_list"), recogniser_name(universe, element)].map(|name| heap.compound(name, &[term]));
+        let test = conjunction(heap, &goals);
+        first_of(heap, &[test], general)
     }
+}
+
+/// The predicates that the checks written since the last time call, and the clauses of each. One succeeds for a
+/// proper list if all of its elements are values of an atomic type.
+pub(super) fn recognisers(universe: &mut Universe) -> Vec<(Functor, [Record; 2])> {
+    let elements = std::mem::take(&mut universe.recognised);
+    let recogniser = |element: Type| {
+        let (name, mut heap) = (recogniser_name(universe, element), Heap::default());
+        let [first, rest] = [(); 2].map(|()| heap.variable());
+        let list = heap.partial_list([first], rest);
+        let [fact, head, recursion] =
+            [Cell::NIL, list, rest].map(|argument| heap.compound(name, &[argument]));
+        let tests = tests(universe, &mut heap, first, element).unwrap_or_default();
+        let test = first_of(&mut heap, &tests, Atom::FAIL.into());
+        let body = conjunction(&mut heap, &[test, recursion]);
+        let rule = heap.compound(Atom::NECK, &[head, body]);
+        (Functor::new(name, 1), [fact, rule].map(|clause| Record::new(&heap, clause)))
+    };
+    elements.into_iter().map(recogniser).collect()
+}
+
+fn recogniser_name(universe: &Universe, element: Type) -> Atom {
+    let mut heap = Heap::default();
+    let term = universe.term(&mut heap, element, &[]);
+    Atom::new(&format!("$all {}", write(heap.cells(), term, &WriteOptions::QUOTED)))
+}
+
+/// Succeeds once if one of the tests does, and else runs `otherwise`.
+fn first_of(heap: &mut Heap, tests: &[Cell], otherwise: Cell) -> Cell {
+    let mut branches: Vec<Cell> =
+        tests.iter().map(|&test| heap.compound(Atom::ARROW, &[test, Atom::TRUE.into()])).collect();
+    branches.push(otherwise);
+    chain(heap, Atom::SEMICOLON, &branches, Atom::FAIL)
 }
 
 /// Goals of which one succeeds exactly if `term` is a value of the type.

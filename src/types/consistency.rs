@@ -145,5 +145,5 @@ impl Checker<'_> {
 }
 
 fn name(literal: &Literal) -> String {
-    literal.predicate.untyped().map_or(literal.predicate, |(plain, _)| plain).to_string()
+    literal.predicate.without_types().to_string()
 }

@@ -9,6 +9,7 @@ use super::notation::{BadType, Scope};
 use super::statement::{Rejection, Statement, type_name};
 use super::universe::LIST;
 use super::{Node, Type, Universe};
+use crate::syntax::push_full_stop;
 use crate::term::{Atom, Cell, Functor, Term, Terms, atom, is_acyclic, term_variables};
 
 const UNIQUE: &str = "definition rule 1: a type has exactly one definition";
@@ -41,9 +42,18 @@ pub(super) fn define_all(statements: &mut [Statement]) -> Universe {
     }
 }
 
-/// The name that a definition gives its type.
-pub(super) fn defined_name(statement: &Statement) -> Option<Functor> {
-    statement.clause.term.callable(sides(statement)[0]).map(|(name, _)| name.plain())
+/// A definition as source text.
+pub(super) fn text(statement: &Statement) -> String {
+    let words = statement.words();
+    let alternatives: Vec<String> =
+        alternatives(statement).into_iter().map(|it| words.whole_term(it)).collect();
+    let mut text = format!("{} ::= {}", words.whole_term(sides(statement)[0]), alternatives.join("; "));
+    push_full_stop(&mut text);
+    text + "\n"
+}
+
+fn defined_name(statement: &Statement) -> Option<Functor> {
+    statement.subject().map(Functor::plain)
 }
 
 fn sides(statement: &Statement) -> [Cell; 2] {

@@ -1,6 +1,6 @@
 //! What built-in and library predicates are known to do to their arguments. It spares run-time checks.
 
-use super::Type;
+use super::{Type, Universe};
 use crate::database::{Database, Definition, Space};
 use crate::term::{Atom, Cell, Functor, Term, Terms};
 
@@ -22,12 +22,13 @@ pub(super) enum Role {
 }
 
 /// A letter per argument: `e` for an element, `l` for a list, in capitals for a whole; `i` for an integer
-/// result, `r` for one that is read and `v` for one that is evaluated.
+/// result and `n` for a list of them, `r` for one that is read and `v` for one that is evaluated.
 const KNOWN: &[(&str, &[&str])] = &[
     ("EE", &["="]),
     ("vv", &["<", ">", "=<", ">=", "=:=", "=\\="]),
     ("rr", &["\\="]),
     ("rri", &["between"]),
+    ("rrn", &["numlist"]),
     ("eL", &["member", "memberchk"]),
     ("eLl", &["select", "selectchk"]),
     ("llL", &["append"]),
@@ -43,15 +44,17 @@ const KNOWN: &[(&str, &[&str])] = &[
 const INTEGER_FUNCTIONS: &str = "+ - * // div mod rem abs sign min max gcd << >> /\\ \\/ \\ xor";
 
 /// `None` for a predicate of the program, of which nothing is assumed.
-pub(super) fn roles(functor: Functor, database: &Database) -> Option<Vec<Role>> {
-    if database.defined(Space::User, functor).is_some() || functor.name().module().is_some() {
+pub(super) fn roles(functor: Functor, database: &Database, universe: &mut Universe) -> Option<Vec<Role>> {
+    let (space, functor) = database.meaning(functor);
+    if space == Space::User && database.defined(space, functor).is_some() || functor.name().module().is_some()
+    {
         return None;
     }
     let name = functor.name().text();
     let known =
         KNOWN.iter().find(|(letters, names)| letters.len() == functor.arity() && names.contains(&&*name));
     if let Some((letters, _)) = known {
-        return Some(letters.chars().map(role_of_letter).collect());
+        return Some(letters.chars().map(|letter| role_of_letter(letter, universe)).collect());
     }
     match database[database.defined(Space::System, functor)?].definition {
         Definition::Builtin(builtin) => Some(database[builtin].parameters().map(role_of_parameter).collect()),
@@ -75,10 +78,11 @@ pub(super) fn value_type(cells: &[Cell], expression: Cell, mut is_integer: impl 
     Type::NUMBER
 }
 
-fn role_of_letter(letter: char) -> Role {
+fn role_of_letter(letter: char, universe: &mut Universe) -> Role {
     match letter {
         'r' => Role::Read,
         'v' => Role::Evaluated,
+        'n' => Role::Result(universe.list_of(Type::INTEGER)),
         'i' => Role::Result(Type::INTEGER),
         _ => Role::Related { is_list: matches!(letter, 'l' | 'L'), is_whole: letter.is_uppercase() },
     }

@@ -2,53 +2,180 @@
 //!
 //! ```prolog
 //! p(T)(A, B) :-
-//!     '$enter_typed'(p(A, B), [T], Progress),
+//!     '$enter_typed'(p(A, B), [T], true, Progress),
 //!     unchecked_p(A, B, T),
 //!     '$leave_typed'(p(A, B), [T], Progress).
 //! ```
 //!
 //! The plain name has the same clause, with a `T` that its caller cannot see.
 
-use std::sync::Arc;
+use indexmap::IndexSet;
 
-use super::checks::conjunction;
-use super::signature::Signatures;
-use super::unchecked;
-use crate::database::{Clause, Database, End, PredicateId, Space};
+use super::checks::{chain, conjunction};
+use super::shape::Kinds;
+use super::signature::{Signature, Signatures};
+use super::{Type, Universe, unchecked};
 use crate::term::{Atom, Cell, Functor, Heap, Record, atom};
 
-/// Defines the entries of all typed predicates, and gives their predicates.
-pub(super) fn install(
-    database: &mut Database,
-    signatures: &Signatures,
-    shows_parameters: bool,
-) -> Vec<PredicateId> {
-    let typed_names = signatures.iter().map(|(predicate, _)| (predicate, predicate));
-    let mut entries = Vec::new();
-    for (name, predicate) in typed_names.chain(signatures.plain_names()) {
-        let Some(signature) = signatures.get(predicate) else { continue };
-        let term = clause(name, predicate, signature.parameters, name == predicate || shows_parameters);
-        let entry = database.intern(Space::System, name);
-        database.add_clause(entry, Arc::new(Clause { term, place: None }), End::Back);
-        entries.push(entry);
+/// The analysis is told of no more atoms than this one by one.
+const MOST_CONSTANTS: usize = 8;
+
+/// What the check on the way in found, as an integer that the check on the way out is given.
+#[derive(Clone, Copy, Default)]
+pub struct Progress(i64);
+
+impl Progress {
+    const UNBOUND_TYPES: i64 = 1;
+    const INFERS: i64 = 2;
+
+    /// Whether an argument was of its type, with no variable left in it.
+    pub fn is_complete(self, position: usize) -> bool {
+        self.0 & Progress::bit(position) != 0
     }
-    entries
+
+    pub fn note_complete(&mut self, position: usize) {
+        self.0 |= Progress::bit(position);
+    }
+
+    pub fn has_unbound_types(self) -> bool {
+        self.0 & Progress::UNBOUND_TYPES != 0
+    }
+
+    /// Whether the caller wants the unbound types inferred.
+    pub fn infers(self) -> bool {
+        self.0 & Progress::INFERS != 0
+    }
+
+    pub fn note_unbound_types(&mut self, infers: bool) {
+        self.0 |= Progress::UNBOUND_TYPES | if infers { Progress::INFERS } else { 0 };
+    }
+
+    /// The arguments for which a cell has no bit are checked twice.
+    fn bit(position: usize) -> i64 {
+        if position < 56 { 4 << position } else { 0 }
+    }
 }
 
-fn clause(name: Functor, predicate: Functor, parameters: usize, infers: bool) -> Record {
+impl From<Cell> for Progress {
+    fn from(cell: Cell) -> Progress {
+        Progress(cell.as_int().unwrap_or_default())
+    }
+}
+
+impl From<Progress> for Cell {
+    fn from(progress: Progress) -> Cell {
+        Cell::int(progress.0)
+    }
+}
+
+/// The entry of every typed predicate, under each of its names.
+pub(super) fn entries(
+    universe: &mut Universe,
+    signatures: &Signatures,
+    shows_parameters: bool,
+) -> Vec<(Functor, Record)> {
+    let typed_names = signatures.iter().map(|(predicate, _)| (predicate, predicate));
+    let entry = |(name, predicate)| {
+        let infers = name == predicate || shows_parameters;
+        Some((name, clause(universe, name, (predicate, signatures.get(predicate)?), infers)))
+    };
+    typed_names.chain(signatures.plain_names()).filter_map(entry).collect()
+}
+
+fn clause(
+    universe: &mut Universe,
+    name: Functor,
+    (predicate, signature): (Functor, &Signature),
+    infers: bool,
+) -> Record {
     let mut heap = Heap::default();
     let variables: Vec<Cell> = (0..predicate.arity()).map(|_| heap.variable()).collect();
-    let (types, arguments) = variables.split_at(parameters);
+    let (types, arguments) = variables.split_at(signature.parameters);
     let head = heap.compound(name.name(), &variables[variables.len() - name.arity()..]);
     let call = heap.compound(predicate.name(), arguments);
     let (type_list, progress) = (heap.list(types), heap.variable());
     let infers = if infers { Atom::TRUE } else { Atom::FALSE };
+    let inner = heap.compound(unchecked(predicate).name(), &[arguments, types].concat());
+    let guards = guards(universe, &mut heap, signature, arguments, progress);
+    let mut branches: Vec<Cell> =
+        guards.into_iter().map(|guard| heap.compound(Atom::ARROW, &[guard, inner])).collect();
+    branches.push(inner);
     let goals = [
         heap.compound(atom!("$enter_typed"), &[call, type_list, infers.into(), progress]),
-        heap.compound(unchecked(predicate).name(), &[arguments, types].concat()),
+        chain(&mut heap, Atom::SEMICOLON, &branches, Atom::FAIL),
         heap.compound(atom!("$leave_typed"), &[call, type_list, progress]),
     ];
     let body = conjunction(&mut heap, &goals);
     let clause = heap.compound(Atom::NECK, &[head, body]);
     Record::new(&heap, clause)
+}
+
+/// Tests for the usual modes: all arguments complete, all but the last, or the first. Behind each the
+/// analysis knows their types, whatever it knows of the caller.
+fn guards(
+    universe: &mut Universe,
+    heap: &mut Heap,
+    signature: &Signature,
+    arguments: &[Cell],
+    progress: Cell,
+) -> Vec<Cell> {
+    let mut claims = Vec::new();
+    for (position, (&argument, &of)) in arguments.iter().zip(&*signature.arguments).enumerate() {
+        if let Some(kinds) = kinds(universe, heap, of, true).filter(|_| Progress::bit(position) != 0) {
+            let is_ground = if is_ground(universe, of) { Atom::TRUE } else { Atom::FALSE };
+            claims.push((position, heap.compound(atom!("$checked"), &[argument, kinds, is_ground.into()])));
+        }
+    }
+    let prefix = |length: usize| claims.partition_point(|&(position, _)| position < length);
+    let mut counts = [arguments.len(), arguments.len().saturating_sub(1).max(1), 1].map(prefix).to_vec();
+    counts.dedup();
+    let guard = |claims: &[(usize, Cell)]| {
+        let mask = Cell::int(claims.iter().map(|&(position, _)| Progress::bit(position)).sum());
+        let masked = heap.compound(atom!("/\\"), &[progress, mask]);
+        let mut goals = vec![heap.compound(atom!("=:="), &[masked, mask])];
+        goals.extend(claims.iter().map(|&(_, claim)| claim));
+        conjunction(heap, &goals)
+    };
+    counts.into_iter().filter(|&count| count > 0).map(|count| &claims[..count]).map(guard).collect()
+}
+
+/// What a value of the type can be, as the list that `'$checked'/3` takes. `None` if it can be anything.
+fn kinds(universe: &mut Universe, heap: &mut Heap, of: Type, looks_inside: bool) -> Option<Cell> {
+    let shape = universe.shape(of);
+    if shape.is_any() || !shape.parameters.is_empty() {
+        return None;
+    }
+    if let Some(element) = universe.element_type(of).filter(|_| looks_inside) {
+        let elements = kinds(universe, heap, element, false).unwrap_or(atom!("any").into());
+        let list = heap.compound(atom!("list"), &[elements]);
+        return Some(heap.list(&[list]));
+    }
+    let has_many_atoms = shape.atoms.len() > MOST_CONSTANTS;
+    let present = [
+        (shape.kinds.contains(Kinds::INTEGER) || !shape.ranges.is_empty(), "int"),
+        (shape.kinds.contains(Kinds::FLOAT), "float"),
+        (shape.kinds.contains(Kinds::STRING), "string"),
+        (shape.kinds.contains(Kinds::CHAR) || has_many_atoms, "atom"),
+        (!shape.constructors.is_empty(), "compound"),
+    ];
+    let mut kinds: Vec<Cell> =
+        present.into_iter().filter(|(has, _)| *has).map(|(_, name)| Atom::new(name).into()).collect();
+    let constants = shape.atoms.iter().filter(|_| !has_many_atoms);
+    kinds.extend(constants.map(|&atom| heap.compound(atom!("constant"), &[atom.into()])));
+    Some(heap.list(&kinds))
+}
+
+/// Under `any`, or a parameter that may be `any`, a complete argument can still hold variables.
+fn is_ground(universe: &mut Universe, of: Type) -> bool {
+    let mut reached = IndexSet::from([of]);
+    let mut at = 0;
+    while let Some(&part) = reached.get_index(at) {
+        let shape = universe.shape(part);
+        if shape.is_any() || !shape.parameters.is_empty() {
+            return false;
+        }
+        reached.extend(shape.constructors.iter().flat_map(|(_, parts)| parts));
+        at += 1;
+    }
+    true
 }

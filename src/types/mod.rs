@@ -30,6 +30,7 @@ mod translate;
 mod typing;
 mod universe;
 
+pub use entry::Progress;
 pub use membership::{Stage, Typed};
 pub use notation::{BadType, Scope};
 pub use program::Program;
@@ -37,6 +38,11 @@ pub use statement::{Rejection, Statement};
 pub use universe::{Node, Type, Universe};
 
 use crate::term::Functor;
+
+/// Whether a predicate holds the translation of a typed one, and so is no part of the program's text.
+pub fn is_unchecked(predicate: Functor) -> bool {
+    predicate.name().text().ends_with("⟩ unchecked")
+}
 
 /// The predicate that holds the translation of a typed one.
 fn unchecked(predicate: Functor) -> Functor {

@@ -5,14 +5,14 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
-use super::definition::{define_all, defined_name};
+use super::definition::{self, define_all};
 use super::inference::{self, Undeclared};
-use super::signature::{Signatures, declared_name};
+use super::signature::Signatures;
 use super::statement::{Rejection, Statement};
 use super::typing::{Typer, calls_of};
-use super::{Type, Universe, consistency, entry, translate::translate, unchecked};
+use super::{Type, Universe, checks, consistency, entry, translate::translate, unchecked};
 use crate::database::{Clause, Database, Definition, End, Form, Place, PredicateId, Space};
-use crate::term::{Atom, Functor, atom, occurs_in};
+use crate::term::{Atom, Functor, Record, atom, occurs_in};
 
 #[derive(Default)]
 pub struct Program {
@@ -22,38 +22,39 @@ pub struct Program {
     declarations: Vec<Statement>,
     /// By predicate. The database has the accepted ones, and may have gained or lost some since.
     clauses: IndexMap<Functor, Vec<Statement>>,
-    /// The checking entries, under typed and plain names.
-    entries: Vec<PredicateId>,
+    /// The entries, and what checks call.
+    generated: Vec<PredicateId>,
     /// Whether a plain goal is given a type parameter, which must then be inferred for plain calls too.
     shows_parameters: bool,
     is_stale: bool,
 }
 
 impl Program {
-    pub fn define(&mut self, definition: Statement) {
-        self.definitions.push(definition);
+    /// Takes a definition, a declaration, or a clause that is in the database. The next update checks it.
+    pub fn add(&mut self, statement: Statement) {
+        self.list_of(statement.functor()).push(statement);
         self.is_stale = true;
     }
 
-    pub fn declare(&mut self, declaration: Statement) {
-        self.declarations.push(declaration);
+    /// Puts a definition or a declaration in place of its namesake, unless it is rejected.
+    pub fn amend(&mut self, database: &mut Database, statement: Statement) -> Result<(), Rejection> {
+        let list = self.list_of(statement.functor());
+        let subject = |it: &Statement| (it.module, it.subject());
+        let old =
+            list.iter().position(|it| subject(it) == subject(&statement)).map(|at| (at, list.remove(at)));
+        let (kind, at) = (statement.functor(), old.as_ref().map_or(list.len(), |(at, _)| *at));
+        list.insert(at, statement);
         self.is_stale = true;
-    }
-
-    /// Notes a clause that was added to the database. It is checked by the next update.
-    pub fn note_clause(&mut self, predicate: Functor, clause: Statement) {
-        self.clauses.entry(predicate).or_default().push(clause);
+        self.update(database);
+        let list = self.list_of(kind);
+        // Types that refer to each other can only be typed in one at a time.
+        let Some(rejection) = list[at].rejection.clone().filter(|it| !it.awaits_text || old.is_some()) else {
+            return Ok(());
+        };
+        list.splice(at..=at, old.map(|(_, old)| old));
         self.is_stale = true;
-    }
-
-    /// Drops the definition or the declaration that `newer` would clash with.
-    pub fn make_room_for(&mut self, newer: &Statement) {
-        let (defined, declared) = (defined_name(newer), declared_name(newer));
-        if newer.clause.head_arguments().len() == 2 {
-            self.definitions.retain(|old| (old.module, defined_name(old)) != (newer.module, defined));
-        } else {
-            self.declarations.retain(|old| declared_name(old) != declared);
-        }
+        self.update(database);
+        Err(rejection)
     }
 
     pub fn forget_file(&mut self, file: Atom) {
@@ -65,7 +66,7 @@ impl Program {
 
     /// Says that plain predicates changed. What a typed clause assumed of them may no longer hold.
     pub fn invalidate(&mut self) {
-        self.is_stale |= !self.entries.is_empty() || self.lists().any(|list| !list.is_empty());
+        self.is_stale |= !self.generated.is_empty() || self.lists().any(|list| !list.is_empty());
         self.is_stale |= self.universe.has_definitions();
     }
 
@@ -74,9 +75,9 @@ impl Program {
         if !std::mem::take(&mut self.is_stale) {
             return;
         }
-        for entry in self.entries.drain(..) {
-            database.erase_where(entry, |_| true);
-            database.define(entry, Definition::Undefined);
+        for predicate in self.generated.drain(..) {
+            database.erase_where(predicate, |_| true);
+            database.define(predicate, Definition::Undefined);
         }
         self.universe = define_all(&mut self.definitions);
         self.signatures = Signatures::default();
@@ -100,7 +101,10 @@ impl Program {
             self.install(database, predicate, statements);
         }
         self.clauses = clauses;
-        self.entries = entry::install(database, &self.signatures, self.shows_parameters);
+        for (name, clause) in entry::entries(&mut self.universe, &self.signatures, self.shows_parameters) {
+            self.generate(database, name, [clause]);
+        }
+        self.generate_recognisers(database);
     }
 
     /// Checks a clause and adds it to a dynamic predicate.
@@ -118,6 +122,7 @@ impl Program {
         }
         self.update(database);
         let translation = self.translate(database, predicate, &clause)?;
+        self.generate_recognisers(database);
         let target = database.intern(Space::User, unchecked(predicate));
         database.add_translated((source, clause.clause), (target, translation), end);
         Ok(())
@@ -146,13 +151,43 @@ impl Program {
         found
     }
 
-    /// The accepted definitions, as they were written.
-    pub fn definitions(&self) -> impl Iterator<Item = &Statement> {
-        self.definitions.iter().filter(|definition| definition.is_accepted())
+    /// The accepted definitions, as source text.
+    pub fn definitions_text(&self) -> String {
+        let accepted = self.definitions.iter().filter(|definition| definition.is_accepted());
+        accepted.map(definition::text).collect()
+    }
+
+    fn list_of(&mut self, kind: Functor) -> &mut Vec<Statement> {
+        match kind.name().plain() {
+            name if name == atom!("$define_type") => &mut self.definitions,
+            name if name == atom!("$declare_types") => &mut self.declarations,
+            _ => self.clauses.entry(kind).or_default(),
+        }
     }
 
     fn lists(&mut self) -> impl Iterator<Item = &mut Vec<Statement>> {
         [&mut self.definitions, &mut self.declarations].into_iter().chain(self.clauses.values_mut())
+    }
+
+    fn generate(
+        &mut self,
+        database: &mut Database,
+        name: Functor,
+        clauses: impl IntoIterator<Item = Record>,
+    ) {
+        let id = database.intern(Space::System, name);
+        if database[id].definition == Definition::Undefined {
+            self.generated.push(id);
+            for term in clauses {
+                database.add_clause(id, Arc::new(Clause { term, place: None }), End::Back);
+            }
+        }
+    }
+
+    fn generate_recognisers(&mut self, database: &mut Database) {
+        for (name, clauses) in checks::recognisers(&mut self.universe) {
+            self.generate(database, name, clauses);
+        }
     }
 
     /// A plain name that is only declared dynamic was meant for the typed predicate.
@@ -250,8 +285,7 @@ fn catch_up(database: &mut Database, predicate: Functor, statements: &mut Vec<St
     for clause in database.clauses(source) {
         match runs.remove(&Arc::as_ptr(clause)).filter(|run| !run.is_empty()) {
             Some(run) => statements.extend(run),
-            None => statements
-                .push(Statement::unnamed(clause.clone(), predicate.name().module().unwrap_or(atom!("user")))),
+            None => statements.push(Statement::unnamed(clause.clone())),
         }
     }
     statements.append(&mut rejected);
@@ -262,7 +296,7 @@ fn is_dynamic(database: &Database, predicate: Functor) -> bool {
 }
 
 fn undeclared(predicate: Functor) -> Rejection {
-    let plain = predicate.untyped().map_or(predicate, |(plain, _)| plain);
+    let plain = predicate.without_types();
     let rejection = Rejection::new(format!("{plain} has no declaration with that many type parameters"))
         .helping(format!("declare it, as in `predicado {}(T)(lista(T)).`", plain.name()));
     Rejection { awaits_text: true, ..rejection }

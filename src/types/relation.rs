@@ -9,6 +9,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::shape::Constructor;
 use super::{Type, Universe};
+use crate::term::Functor;
 
 /// Inclusion in a union is exponential in how many of its members share a functor. Past so many cases
 /// for one constructor, it is taken not to hold.
@@ -42,6 +43,14 @@ impl Universe {
         } else {
             self.meet(one, other)
         }
+    }
+
+    /// If a type is just the lists of some type, that one.
+    pub fn element_type(&mut self, of: Type) -> Option<Type> {
+        let shape = self.shape(of);
+        let [(_, parts)] = shape.constructors_of(Functor::LIST) else { return None };
+        let list = self.list_of(parts[0]);
+        self.equivalent(of, list).then_some(parts[0])
     }
 
     fn is_inhabited(&mut self, question: Difference) -> bool {

@@ -4,12 +4,14 @@ use std::rc::Rc;
 
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
+use smallvec::SmallVec;
 
 use super::notation::Scope;
-use super::statement::{Rejection, Statement};
+use super::statement::{Rejection, Statement, write};
 use super::{Type, Universe};
 use crate::database::{Database, Space};
-use crate::term::{Cell, Functor, Terms};
+use crate::syntax::WriteOptions;
+use crate::term::{Atom, Cell, Functor, Heap, Terms};
 
 #[derive(Clone, PartialEq, Debug)]
 pub struct Signature {
@@ -18,12 +20,15 @@ pub struct Signature {
     pub is_inferred: bool,
 }
 
+type Parameters = SmallVec<[Type; 2]>;
+
 /// The typed predicates, each under its typed name.
 #[derive(Default)]
 pub struct Signatures {
     typed: IndexMap<Functor, Signature, FxBuildHasher>,
     /// What a plain call means, where no plain predicate exists.
     plain: FxHashMap<Functor, Functor>,
+    instances: FxHashMap<(Functor, Parameters), Rc<[Type]>>,
 }
 
 impl Signatures {
@@ -34,6 +39,38 @@ impl Signatures {
 
     pub fn iter(&self) -> impl Iterator<Item = (Functor, &Signature)> {
         self.typed.iter().map(|(&predicate, signature)| (predicate, signature))
+    }
+
+    /// The types of a predicate's arguments for some type parameters. None if it is no longer defined.
+    pub fn instance(
+        &mut self,
+        universe: &mut Universe,
+        predicate: Functor,
+        parameters: Parameters,
+    ) -> Rc<[Type]> {
+        let instance = self.instances.entry((predicate, parameters)).or_insert_with_key(|(_, parameters)| {
+            let declared = self.typed.get(&predicate).into_iter().flat_map(|signature| &*signature.arguments);
+            declared.map(|&of| universe.substitute(of, parameters)).collect()
+        });
+        instance.clone()
+    }
+
+    /// A predicate's declaration, written or inferred, as source text.
+    pub fn text(&self, universe: &Universe, predicate: Functor) -> Option<String> {
+        let signature = self.get(predicate)?;
+        let mut heap = Heap::default();
+        let variables: Vec<Cell> = (0..signature.parameters).map(|_| heap.variable()).collect();
+        let name = |index: usize| {
+            Atom::new(&if variables.len() == 1 { "T".into() } else { format!("T{}", index + 1) })
+        };
+        let names: Vec<(Cell, Atom)> =
+            variables.iter().map(|&variable| (variable, name(variable.index()))).collect();
+        let mut parts = variables.clone();
+        parts.extend(signature.arguments.iter().map(|&of| universe.term(&mut heap, of, &variables)));
+        let head = heap.compound(predicate.name(), &parts);
+        let options = WriteOptions { spacing: true, variable_names: &names, ..WriteOptions::QUOTED };
+        let remark = if signature.is_inferred { "  % inferred" } else { "" };
+        Some(format!("predicado {}.{remark}\n", write(heap.cells(), head, &options)))
     }
 
     pub(super) fn insert(&mut self, predicate: Functor, signature: Signature) {
@@ -51,6 +88,7 @@ impl Signatures {
 
     /// The typed predicate that a goal calls, under either of its names.
     pub fn callee(&self, goal: Functor, database: &Database) -> Option<(Functor, &Signature)> {
+        let (_, goal) = database.meaning(goal);
         let meant = self.plain.get(&goal).filter(|_| database.defined(Space::User, goal).is_none());
         let predicate = meant.copied().unwrap_or(goal);
         Some((predicate, self.get(predicate)?))
@@ -61,7 +99,8 @@ impl Signatures {
         universe: &mut Universe,
         statement: &Statement,
     ) -> Result<(), Rejection> {
-        let (term, words, head) = (&statement.clause.term, statement.words(), declared_head(statement));
+        let (term, words, head) =
+            (&statement.clause.term, statement.words(), statement.clause.head_arguments()[0]);
         let shown = || words.term(head);
         let typed =
             term.callable(head).and_then(|(predicate, parts)| Some((predicate, parts, predicate.untyped()?)));
@@ -94,13 +133,4 @@ impl Signatures {
         self.insert(predicate, Signature { parameters, arguments, is_inferred: false });
         Ok(())
     }
-}
-
-/// The predicate that a declaration is about.
-pub(super) fn declared_name(statement: &Statement) -> Option<Functor> {
-    statement.clause.term.callable(declared_head(statement)).map(|(predicate, _)| predicate)
-}
-
-fn declared_head(statement: &Statement) -> Cell {
-    statement.clause.head_arguments()[0]
 }

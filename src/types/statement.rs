@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::notation::{BadType, LARGEST_TYPE};
 use super::{Type, Universe};
 use crate::database::Clause;
-use crate::syntax::{Syntax, WriteOptions, variable_name};
+use crate::syntax::{Specifier, Syntax, WriteOptions, variable_name};
 use crate::term::{Atom, Cell, Functor, Heap, Record, Terms, atom, term_variables};
 
 /// A definition, a declaration or a clause, as it was written.
@@ -41,37 +41,48 @@ pub struct Rejection {
 
 impl Statement {
     /// `clause` is a copy of `term`, some of whose variables have `names`.
-    pub fn new(
-        clause: Arc<Clause>,
-        module: Atom,
-        heap: &Heap,
-        term: Cell,
-        names: &[(Cell, Atom)],
-    ) -> Statement {
+    pub fn new(clause: Arc<Clause>, heap: &Heap, term: Cell, names: &[(Cell, Atom)]) -> Statement {
+        if names.is_empty() {
+            return Statement::unnamed(clause);
+        }
         let known: FxHashMap<Cell, Atom> =
             names.iter().map(|&(cell, name)| (heap.deref(cell), name)).collect();
-        let names = term_variables(heap, term).into_iter().map(|variable| known.get(&variable).copied());
-        Statement::named(clause, module, names)
+        let name = |variable| known.get(&variable).copied().unwrap_or(atom!("_"));
+        Statement::named(clause, term_variables(heap, term).into_iter().map(name))
     }
 
     /// For a clause that has no text. Its variables are called `A`, `B` and so on.
-    pub fn unnamed(clause: Arc<Clause>, module: Atom) -> Statement {
-        Statement::named(clause, module, (0..).map(|number| Some(Atom::new(&variable_name(number)))))
+    pub fn unnamed(clause: Arc<Clause>) -> Statement {
+        Statement::named(clause, (0..).map(|number| Atom::new(&variable_name(number))))
     }
 
-    fn named(clause: Arc<Clause>, module: Atom, names: impl Iterator<Item = Option<Atom>>) -> Statement {
-        let variables = term_variables(&clause.term, clause.term.root()).into_iter();
-        let mut names: Vec<_> = variables.zip(names.map(|name| name.unwrap_or(atom!("_")))).collect();
+    fn named(clause: Arc<Clause>, names: impl Iterator<Item = Atom>) -> Statement {
+        let mut names: Vec<_> =
+            term_variables(&clause.term, clause.term.root()).into_iter().zip(names).collect();
         names.sort_by_key(|(variable, _)| variable.index());
+        let head = clause.term.callable(clause.parts().0);
+        let module = head.and_then(|(head, _)| head.name().module()).unwrap_or(atom!("user"));
         Statement { clause, module, owner: None, names, rejection: None, reported: None }
+    }
+
+    /// Whether a clause with this head is a type definition or a declaration of types.
+    pub fn is_about_types(head: Functor) -> bool {
+        [Functor::new(atom!("$define_type"), 2), Functor::new(atom!("$declare_types"), 1)]
+            .contains(&head.plain())
     }
 
     pub fn is_accepted(&self) -> bool {
         self.rejection.is_none()
     }
 
-    pub fn names(&self) -> &[(Cell, Atom)] {
-        &self.names
+    /// The predicate of a clause, or the built-in that makes a definition or a declaration.
+    pub(super) fn functor(&self) -> Functor {
+        self.clause.term.callable(self.clause.parts().0).expect("a clause has a callable head").0
+    }
+
+    /// The type that a definition defines, or the predicate that a declaration declares.
+    pub(super) fn subject(&self) -> Option<Functor> {
+        self.clause.term.callable(*self.clause.head_arguments().first()?).map(|(name, _)| name)
     }
 
     /// Words for the terms of the statement itself.
@@ -117,8 +128,13 @@ impl Words<'_> {
         self.cells
     }
 
+    /// A large term is shown in part.
     pub fn term(&self, term: Cell) -> String {
         self.write(self.cells, term, 12)
+    }
+
+    pub fn whole_term(&self, term: Cell) -> String {
+        self.write(self.cells, term, 0)
     }
 
     /// `variables` has the variable of each parameter.
@@ -162,8 +178,15 @@ impl Words<'_> {
     fn write(&self, cells: &[Cell], term: Cell, max_depth: usize) -> String {
         let options =
             WriteOptions { max_depth, spacing: true, variable_names: &self.names, ..WriteOptions::QUOTED };
-        Syntax::default().write(cells, term, &options)
+        write(cells, term, &options)
     }
+}
+
+/// Writes with the range operator, which no program need have.
+pub(super) fn write(cells: &[Cell], term: Cell, options: &WriteOptions<'_>) -> String {
+    let mut syntax = Syntax::default();
+    syntax.operators.define(atom!(".."), 550, Specifier::Xfx);
+    syntax.write(cells, term, options)
 }
 
 /// `color`, or `lista/1`.

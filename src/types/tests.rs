@@ -8,7 +8,7 @@ use super::definition::define_all;
 use super::{Scope, Stage, Statement, Type, Universe};
 use crate::database::Clause;
 use crate::syntax::{Syntax, read_one};
-use crate::term::{Atom, Cell, Heap, Record, Term, Terms, atom};
+use crate::term::{Atom, Cell, Heap, Record, Term, Terms};
 
 const DEFINED: usize = 5;
 
@@ -116,7 +116,7 @@ impl Grammar {
             let right = alternatives.iter().map(text).collect::<Vec<_>>().join("; ");
             let term = read_one(&format!("{} ::= {right}", name(of)), &syntax, &mut heap).unwrap().term;
             let clause = Clause { term: Record::new(&heap, term), place: None };
-            statements.push(Statement::unnamed(Arc::new(clause), atom!("user")));
+            statements.push(Statement::unnamed(Arc::new(clause)));
         }
         let mut universe = define_all(&mut statements);
         let read = |of| universe.read(&[], Atom::new(&name(of)).into(), &mut Scope::global()).unwrap();

@@ -189,9 +189,8 @@ impl Translator<'_> {
                     Role::Evaluated,
                 ]
             }
-            _ => {
-                effects::roles(functor, self.database).unwrap_or_else(|| vec![Role::Unknown; arguments.len()])
-            }
+            _ => effects::roles(functor, self.database, self.universe)
+                .unwrap_or_else(|| vec![Role::Unknown; arguments.len()]),
         };
         self.apply(&arguments.iter().copied().zip(roles).collect::<Vec<_>>());
     }
@@ -227,11 +226,7 @@ impl Translator<'_> {
                     let Some(of) = argument.is_var().then(|| self.likely_type(argument)).flatten() else {
                         continue;
                     };
-                    match (is_list, self.universe.shape(of).constructors_of(Functor::LIST)) {
-                        (false, _) => elements.push(of),
-                        (true, [(_, parts)]) => elements.push(parts[0]),
-                        _ => {}
-                    }
+                    elements.extend(if is_list { self.universe.element_type(of) } else { Some(of) });
                 }
                 _ => {}
             }

@@ -41,6 +41,8 @@ pub struct Universe {
     by_name: FxHashMap<Functor, Vec<usize>>,
     /// For pairs of types, whether the first has a value that the second lacks.
     pub(super) differences: FxHashMap<(Type, Type), bool>,
+    /// The element types of the lists that newly written checks need a predicate for.
+    pub(super) recognised: IndexSet<Type>,
 }
 
 /// Where two spellings mean the same, inference gives the first.
@@ -79,6 +81,7 @@ impl Default for Universe {
             definitions: Vec::new(),
             by_name: FxHashMap::default(),
             differences: FxHashMap::default(),
+            recognised: IndexSet::new(),
         };
         for (name, kinds) in BUILT_IN {
             let body = universe.intern(Node::Kinds(kinds));

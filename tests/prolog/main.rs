@@ -18,4 +18,6 @@ mod terminal;
 mod terms;
 mod text;
 mod toplevel;
+mod typed_programs;
+mod types;
 mod writing;

@@ -9,6 +9,7 @@ use crate::database::{Definition, PredicateId, Space};
 use crate::machine::{Machine, Outcome};
 use crate::syntax::{MAX_TEXT_BYTES, TERM_PRIORITY, WriteOptions, push_full_stop, readable_names};
 use crate::term::{Atom, Cell, Error, Fault, Functor, Tag, Terms, atom};
+use crate::types;
 
 builtins! {
     "write(@Term)", Impure, Det, |machine, [term]| write(machine, None, term, plain), "Writes Term for people.";
@@ -41,7 +42,7 @@ builtins! {
         "Writes Clause as source text, a goal to a line.";
     "portray_clause(+Stream, @Clause)", Impure, Det,
         |machine, [stream, term]| write(machine, Some(stream), term, clause), "As portray_clause/1, on Stream.";
-    "listing", Impure, Det, |machine, []| list(machine, &program_predicates(machine, |_| true)),
+    "listing", Impure, Det, list_all,
         "Writes every clause of the program.";
     "listing(+Predicates)", Impure, Det, listing,
         "Writes the clauses of Name, Name/Arity or Name//Arity, or of a list of these.";
@@ -180,6 +181,14 @@ fn clause(machine: &mut Machine, term: Cell) -> Text {
     Ok(machine.syntax.portray_clause(&machine.heap, term))
 }
 
+fn list_all(machine: &mut Machine, []: [Cell; 0]) -> Outcome {
+    let definitions = machine.types.definitions_text();
+    if !definitions.is_empty() {
+        machine.write_output(&(definitions + "\n"))?;
+    }
+    list(machine, &program_predicates(machine, |_| true))
+}
+
 fn listing(machine: &mut Machine, [predicates]: [Cell; 1]) -> Outcome {
     let is_list = predicates.tag() == Tag::List || predicates == Cell::NIL;
     for item in if is_list { machine.list_argument(predicates)? } else { vec![predicates] } {
@@ -206,17 +215,23 @@ fn listing(machine: &mut Machine, [predicates]: [Cell; 1]) -> Outcome {
 
 fn program_predicates(machine: &Machine, is_wanted: impl Fn(Functor) -> bool) -> Vec<PredicateId> {
     let own = machine.database.predicates().filter(|(_, predicate)| {
+        let is_defined = matches!(predicate.definition, Definition::Static | Definition::Dynamic);
         predicate.space == Space::User
-            && matches!(predicate.definition, Definition::Static | Definition::Dynamic)
-            && is_wanted(predicate.functor)
+            && (is_defined || machine.types.signatures.get(predicate.functor).is_some())
+            && !types::is_unchecked(predicate.functor)
+            && is_wanted(predicate.functor.without_types())
     });
     own.map(|(id, _)| id).collect()
 }
 
 pub(in crate::builtins) fn list(machine: &mut Machine, predicates: &[PredicateId]) -> Outcome {
     for &id in predicates {
+        let functor = machine.database[id].functor;
+        if let Some(declaration) = machine.types.signatures.text(&machine.types.universe, functor) {
+            machine.write_output(&declaration)?;
+        }
         if machine.database[id].definition == Definition::Dynamic {
-            let indicator = machine.heap.indicator(machine.database[id].functor);
+            let indicator = machine.heap.indicator(functor.without_types());
             let declaration = format!(":- dynamic {}.\n\n", quoted(machine, indicator)?);
             machine.write_output(&declaration)?;
         }

@@ -103,7 +103,10 @@ pub(super) fn admit(
     let section = section(machine);
     let is_own = |head: &Functor| head.name().module().is_none_or(|module| module == section.module);
     let head = head.filter(|head| is_own(head) && !is_protected(*head) && head.name() != Atom::COLON);
-    section.names.defined.extend(head.filter(|_| !section.module.is_global_module()).map(Functor::plain));
+    section
+        .names
+        .defined
+        .extend(head.filter(|_| !section.module.is_global_module()).map(|head| head.plain().without_types()));
     section.held.push((record, place));
     Ok(None)
 }
@@ -184,6 +187,9 @@ impl Section {
 impl Names {
     /// What a name without qualification means, or else the modules between which it is ambiguous.
     fn of_plain(&self, name: Functor, module: Atom) -> Result<Functor, Vec<Atom>> {
+        if let Some((plain, parameters)) = name.untyped() {
+            return self.of_plain(plain, module).map(|meaning| meaning.typed(parameters));
+        }
         match self.imported.get(&name).map_or(&[][..], Vec::as_slice) {
             _ if self.global.contains(&name) => Ok(name),
             _ if self.local.contains(&name) => Ok(name.in_module(module)),
@@ -195,6 +201,9 @@ impl Names {
     }
 
     fn of_head(&self, name: Functor, module: Atom) -> Functor {
+        if let Some((plain, parameters)) = name.untyped() {
+            return self.of_head(plain, module).typed(parameters);
+        }
         let is_own = self.local.contains(&name) || self.defined.contains(&name);
         if is_own && !self.global.contains(&name) { name.in_module(module) } else { name }
     }

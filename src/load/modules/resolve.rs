@@ -339,7 +339,11 @@ impl<'a> Resolver<'a> {
     fn head(&mut self, head: Cell, usage: Use, scope: Atom) -> Cell {
         let Some((functor, _)) = self.machine.heap.callable(head) else { return head };
         let named = self.predicate(functor, usage, scope);
-        self.copy(head, named.name())
+        let copy = self.copy(head, named.name());
+        if functor.plain() == Functor::new(atom!("$declare_types"), 1) {
+            self.pending.push(Task { slot: copy.index() + 1, role: Role::Clause(Use::Define), scope });
+        }
+        copy
     }
 
     fn predicates(&mut self, term: Cell, usage: Use, outer: Atom) -> Result<Cell, Error> {
