@@ -32,7 +32,7 @@ pub fn define(machine: &mut Machine, functor: Functor, wrapper: Cell) -> Result<
     machine.database.add_clause(predicate, Arc::new(wrapper), End::Back);
     earlier.iter().try_for_each(|clause| {
         let term = machine.heap.load(&clause.term);
-        program::add_clause(machine, term, owner, clause.place.unwrap_or(place))
+        program::add_clause(machine, term, owner, clause.place.unwrap_or(place)).map(drop)
     })
 }
 
