@@ -123,7 +123,8 @@ tracer_goals([], _, done).
 tracer_goals([Goal|Goals], Depth, Stop) :-
     (   var(Goal)
     ->  throw(error(instantiation_error, _))
-    ;   tracer_step(Goal, Goals, Depth, Stop)
+    ;   '$called'(Goal, Called),
+        tracer_step(Called, Goals, Depth, Stop)
     ).
 
 tracer_step(!, Goals, _, Stop) :- !,

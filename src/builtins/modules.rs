@@ -1,5 +1,7 @@
 //! Calling into modules, importing from them, and asking about them.
 
+use smallvec::SmallVec;
+
 use super::arguments::expected;
 use super::builtins;
 use crate::database::{Definition, PredicateId, Space};
@@ -8,6 +10,7 @@ use crate::load::modules::standard::{self, Selection};
 use crate::load::modules::{self, Use, bim, parametrised, renamed, split, units};
 use crate::load::{self, When};
 use crate::machine::{Machine, Outcome};
+use crate::message::is_known;
 use crate::term::{Atom, Cell, Error, Fault, Functor, Record, Terms, atom};
 
 builtins! {
@@ -37,6 +40,8 @@ builtins! {
     "current_module(?Module:atom)", Impure, Nondet, current_module, "Module is a standard or BIM module.";
     "module_property(?Module, ?Property)", Impure, Nondet, module_property,
         "The `file(File)` and the `exports(Indicators)` of a standard module.";
+    "$called(+Goal, -Called)", Unbounded, Semidet, called,
+        "Goal without `Module:`, and under the name of the predicate that it reaches.";
     "$qualify(+Module, ?Term, -Qualified)", Pure, Semidet, qualify, "Adds Module, unless Term has a module.";
     "$current_predicate(+Indicator)", Impure, Nondet, current_predicate, "current_predicate/1 in a module.";
     "$module_clause(+Head, ?Body)", Unbounded, Nondet, module_clause, "clause/2 in a module.";
@@ -92,15 +97,41 @@ fn call_in<const N: usize>(machine: &mut Machine, arguments: [Cell; N]) -> Outco
         return Err(Fault::Instantiation.into());
     }
     let (functor, given) = machine.heap.callable(closure).ok_or_else(|| expected("callable", closure))?;
-    let all = [given, &arguments[2..]].concat();
+    let all: SmallVec<[Cell; 8]> = given.iter().chain(&arguments[2..]).copied().collect();
+    let whole = Functor::new(functor.name(), all.len());
+    if let Some(name) = qualifier.as_atom().and_then(|scope| modules::direct_name(machine, scope, whole)) {
+        return machine.continue_with_arguments(name.into(), &all);
+    }
+    let scope = modules::scope_for(machine, qualifier, whole)?;
+    if let Some(name) = modules::direct_name(machine, scope, whole) {
+        return machine.continue_with_arguments(name.into(), &all);
+    }
     let goal = machine.heap.compound(functor.name(), &all);
-    let scope = modules::scope_for(machine, qualifier, Functor::new(functor.name(), all.len()))?;
     continue_in(machine, scope, goal)
 }
 
 fn continue_in(machine: &mut Machine, scope: Atom, goal: Cell) -> Outcome {
     let goal = modules::resolve_goal(machine, scope, goal)?;
     machine.continue_with(goal)
+}
+
+fn called(machine: &mut Machine, [mut goal, result]: [Cell; 2]) -> Outcome {
+    if let (Some(qualifier), inner) = split(&machine.heap, goal)?
+        && let Some((functor, _)) = machine.heap.callable(inner).filter(|_| !qualifier.is_var())
+    {
+        let scope = modules::scope_for(machine, qualifier, functor)?;
+        goal = modules::resolve_goal(machine, scope, inner)?;
+    }
+    if let Some((functor, arguments)) = machine.heap.callable(goal) {
+        let (arguments, (space, meaning)) = (arguments.to_vec(), machine.database.meaning(functor));
+        let is_own = machine.database.defined(Space::User, meaning).is_some();
+        // A library's predicate keeps its qualified name where the program has another of the plain one.
+        let is_reached = if is_own { space == Space::User } else { is_known(&machine.database, meaning) };
+        if is_reached && meaning != functor {
+            goal = machine.heap.compound(meaning.name(), &arguments);
+        }
+    }
+    Ok(machine.unify(result, goal))
 }
 
 fn use_module(machine: &mut Machine, [file, imports]: [Cell; 2]) -> Outcome {

@@ -8,6 +8,7 @@
 //! | Part | File |
 //! | --- | --- |
 //! | naming the goals of a clause | `resolve.rs`, with `roles.rs` for the arguments that are goals |
+//! | doing so quickly for a meta-call | `direct.rs` |
 //! | `:- module(Name, Exports)` | `standard.rs` |
 //! | `:- module(Name)`, where data has a module too | `bim.rs`, with `rename.rs` |
 //! | `mod_defi`, `módulo` and `mapea` | `parametrised/` |
@@ -18,6 +19,7 @@
 //! A clause outside any module that has no `:` in it is left as it is.
 
 pub mod bim;
+mod direct;
 pub mod parametrised;
 mod plan;
 mod rename;
@@ -29,6 +31,7 @@ pub mod units;
 
 use rustc_hash::FxHashMap;
 
+pub use direct::direct_name;
 pub use rename::renamed;
 pub use resolve::{Use, qualified, resolve_clause, resolve_goal, resolve_predicates, split};
 pub(super) use sections::{admit, begin_text, end_text};
@@ -48,6 +51,7 @@ pub struct Modules {
     kinds: FxHashMap<Atom, Kind>,
     sections: Vec<sections::Text>,
     roles: roles::Roles,
+    direct: direct::Names,
     installed: plan::Installed,
     standard: standard::Registry,
     bim: bim::Registry,

@@ -171,6 +171,7 @@ pub fn declare_meta_predicates(machine: &mut Machine, heads: Cell) -> Result<(),
         let (functor, marks) = heap.callable(head).ok_or(fault)?;
         let roles = marks.iter().map(|&mark| roles::of_mark(heap.deref(mark))).collect();
         machine.state::<Modules>().roles.declared.insert(functor, roles);
+        machine.state::<Modules>().direct = Default::default();
         let imports = registry(machine).imports.iter().filter(|(_, (_, origin))| *origin == functor);
         for name in imports.map(|(&name, _)| name).collect::<Vec<_>>() {
             connect(machine, name, functor);

@@ -192,6 +192,25 @@ fn a_module_may_be_a_script() {
 }
 
 #[test]
+fn tabled_predicates_stay_in_their_module() {
+    let module = "
+        :- module(m, [path/2]).
+        :- table path/2.
+        path(A, C) :- path(A, B), edge(B, C).
+        path(A, B) :- edge(A, B).
+        edge(1, 2). edge(2, 1).";
+    using(module, "edge(1, 3).").check(&[("setof(B, path(1, B), X)", "[1,2]")]);
+}
+
+#[test]
+fn the_tracer_follows_calls_into_modules() {
+    let run =
+        using(":- module(m, [p/0]). p :- G = q, forall(G, r). q. r.", "").input("trace.\np.\n").finish();
+    let all = format!("{}{}", run.stdout, run.stderr);
+    assert!(all.contains("Call: (3) q") && all.contains("Call: (3) r"), "{all}");
+}
+
+#[test]
 fn a_module_expands_its_own_terms() {
     let module = ":- module(m, [p/1]). term_expansion(twice(F), [F, F]). twice(p(1)).";
     using(module, "twice(kept).").check(&[("findall(N, p(N), X)", "[1,1]"), ("twice(X)", "kept")]);
