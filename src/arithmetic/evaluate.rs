@@ -5,7 +5,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::number::detached_error;
 use super::{Binary, Evaluable, Number, Unary, integer};
-use crate::term::{Atom, Cell, Error, Fault, Functor, Term, Terms, atom, is_acyclic};
+use crate::term::{Atom, Cell, Error, Fault, Functor, Interrupt, Term, Terms, atom, is_acyclic};
 
 /// An expression with this many operations is checked for cycles, once.
 const SUSPICIOUS_SIZE: usize = 1 << 14;
@@ -16,6 +16,7 @@ pub struct Evaluator {
     /// Follow the standard strictly: `4/2` and `2**3` are floats, and `2^(-1)` is an error.
     pub iso: bool,
     pub random: fastrand::Rng,
+    pub interrupt: Interrupt,
 }
 
 enum Step {

@@ -5,7 +5,7 @@ use dashu_int::ops::{Abs, BitTest, DivRem, EstimatedLog2, Gcd, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 
 use super::{Binary, Number, Unary, float};
-use crate::term::{Error, Fault};
+use crate::term::{Error, Fault, LONG_INTEGER_BITS};
 
 /// The largest result of a product, power or shift: about 80 million digits. One operation cannot be
 /// interrupted and must not run out of memory, so a larger one is refused before it starts.
@@ -63,6 +63,19 @@ pub fn unary(operation: Unary, operand: Number) -> Result<Number, Error> {
         }
         _ => return float::unary(operation, Number::from(value).to_float()?),
     }))
+}
+
+/// Whether an operation is worse than linear in integers that are long.
+pub fn takes_long(operation: Binary, left: &IBig, right: &IBig) -> bool {
+    use Binary::{Add, And, Caret, Or, Power, Subtract, Xor};
+    let (left_bits, right_bits) = (left.bit_len(), right.bit_len());
+    match operation {
+        Add | Subtract | And | Or | Xor => false,
+        Power | Caret => {
+            usize::try_from(right).is_ok_and(|times| left_bits.saturating_mul(times) > LONG_INTEGER_BITS)
+        }
+        _ => left_bits.saturating_mul(right_bits).isqrt() > LONG_INTEGER_BITS,
+    }
 }
 
 pub fn binary(operation: Binary, left: IBig, right: IBig, iso: bool) -> Result<Number, Error> {

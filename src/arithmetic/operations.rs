@@ -65,7 +65,9 @@ impl Evaluator {
             Binary::Min => Ok(extreme(left, right, Ordering::Less)),
             Binary::Max => Ok(extreme(left, right, Ordering::Greater)),
             _ if !left.is_float() && !right.is_float() => {
-                integer::binary(operation, left.into_integer()?, right.into_integer()?, self.iso)
+                let (left, right, iso) = (left.into_integer()?, right.into_integer()?, self.iso);
+                let is_long = integer::takes_long(operation, &left, &right);
+                self.interrupt.abandonable(is_long, move || integer::binary(operation, left, right, iso))?
             }
             _ if float::is_defined(operation) => {
                 float::binary(operation, left.to_float()?, right.to_float()?, self.iso)

@@ -18,6 +18,9 @@ builtins! {
         "Sorts on argument Key (0 is the whole element). Order is @< or @>, or @=< or @>= to keep duplicates.";
 }
 
+/// Sorting more elements than this takes long enough to be worth interrupting.
+const LONG_LIST: usize = 1 << 17;
+
 #[derive(Clone, Copy, PartialEq)]
 enum Duplicates {
     Keep,
@@ -101,9 +104,13 @@ fn unify_sorted(
     let turn = |entries: &mut [Entry]| direction.is_gt().then(|| entries.reverse());
     turn(&mut entries);
     if entries.iter().all(|entry| entry.key.as_int().is_some()) {
-        entries.sort_by_key(|entry| entry.key.bits() as i64);
+        entries = sorted_by(machine, entries, |left, right| {
+            (left.key.bits() as i64).cmp(&(right.key.bits() as i64))
+        })?;
     } else if entries.iter().all(|entry| entry.key.as_atom().is_some_and(|atom| atom.module().is_none())) {
-        entries.sort_by_cached_key(|entry| entry.key.as_atom().map(Atom::text));
+        let named = entries.iter().map(|&entry| (entry.key.as_atom().map(Atom::text), entry)).collect();
+        let named = sorted_by(machine, named, |left, right| left.0.cmp(&right.0))?;
+        entries = named.into_iter().map(|(_, entry)| entry).collect();
     } else {
         merge_sort(machine, &mut entries)?;
     }
@@ -113,6 +120,17 @@ fn unify_sorted(
     }
     let list = machine.heap.partial_list(entries.iter().map(|entry| entry.element), Cell::NIL);
     Ok(machine.unify(sorted, list))
+}
+
+fn sorted_by<T: Send + 'static>(
+    machine: &Machine,
+    mut items: Vec<T>,
+    order: impl Fn(&T, &T) -> Ordering + Send + 'static,
+) -> Result<Vec<T>, Error> {
+    machine.interrupt.abandonable(items.len() > LONG_LIST, move || {
+        items.sort_by(order);
+        items
+    })
 }
 
 /// Unlike the standard library's sort, this can be interrupted, and does not panic when the order is
@@ -129,6 +147,9 @@ fn merge_sort(machine: &mut Machine, entries: &mut Vec<Entry>) -> Result<(), Err
             let (mut left, mut right) = runs.split_at(width.min(runs.len()));
             let overlap = width < 8 || right.first().is_some_and(|first| !in_order(&left[width - 1], first));
             while overlap && !left.is_empty() && !right.is_empty() {
+                if machine.interrupt.take() {
+                    return Err(Fault::Interrupt.into());
+                }
                 let source = if in_order(&left[0], &right[0]) { &mut left } else { &mut right };
                 merged.extend(source.split_off_first());
             }

@@ -2,10 +2,12 @@
 
 use std::sync::Arc;
 
+use dashu_int::ops::BitTest;
+
 use super::arguments::expected;
 use crate::machine::{Machine, Outcome};
 use crate::syntax::{float_text, read_number};
-use crate::term::{Atom, Cell, Error, Fault, Tag, Term, Terms};
+use crate::term::{Atom, Cell, Error, Fault, LONG_INTEGER_BITS, Tag, Term, Terms};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum TextForm {
@@ -22,7 +24,10 @@ impl Machine {
             Term::Atom(atom) => atom.text(),
             Term::String(text) => text.into(),
             Term::Int(value) => value.to_string().into(),
-            Term::BigInt(value) => value.to_string().into(),
+            Term::BigInt(value) => {
+                let is_long = value.bit_len() > LONG_INTEGER_BITS;
+                self.interrupt.abandonable(is_long, move || value.to_string())?.into()
+            }
             Term::Float(value) => float_text(value).into(),
             _ => return Err(expected("atomic", cell)),
         })

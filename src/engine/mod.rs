@@ -12,10 +12,10 @@ pub(crate) use search::{Rank, Search};
 pub(crate) use solution::Solution;
 
 use crate::load::{self, Loader, Source};
-use crate::machine::{Interrupt, Machine};
+use crate::machine::Machine;
 use crate::message::{Message, Reporter, Severity};
 use crate::syntax::{self, Variable};
-use crate::term::{self, Atom, Fault, Record, atom};
+use crate::term::{self, Atom, Fault, Interrupt, Record, atom};
 use crate::{builtins, library};
 
 /// A Prolog system with its own program, operators, flags and streams.
@@ -218,6 +218,7 @@ impl std::error::Error for Error {}
 
 pub(crate) fn new_machine() -> Machine {
     let mut machine = Machine::default();
+    machine.evaluator.interrupt = machine.interrupt.clone();
     builtins::install(&mut machine);
     library::start(&mut machine.database);
     machine

@@ -48,7 +48,17 @@ impl Machine {
     }
 
     /// Raises a pending interrupt or time-out. For built-ins that can run long.
+    #[inline]
     pub fn poll(&mut self) -> Result<(), Error> {
+        if self.interrupt.is_requested() || !self.limits.deadlines.is_empty() {
+            self.raise_pending()
+        } else {
+            Ok(())
+        }
+    }
+
+    #[cold]
+    fn raise_pending(&mut self) -> Result<(), Error> {
         if self.interrupt.take() {
             return Err(Fault::Interrupt.into());
         }

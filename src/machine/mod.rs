@@ -15,7 +15,6 @@ mod coroutining;
 mod exceptions;
 mod execute;
 mod flags;
-mod interrupt;
 mod limits;
 mod mutable;
 mod query;
@@ -32,7 +31,6 @@ use rustc_hash::FxHashMap;
 pub use choices::Attempt;
 pub use continuation::{Continuation, Delimiter, Obstacle};
 pub use flags::{Flags, Order, Unknown};
-pub use interrupt::Interrupt;
 pub use limits::Counters;
 pub use query::Query;
 
@@ -43,7 +41,7 @@ use crate::compile::{Compiler, Program, Skeleton};
 use crate::database::{Database, Declaration};
 use crate::stream::Streams;
 use crate::syntax::Syntax;
-use crate::term::{Cell, Error, Functor, Heap, Terms};
+use crate::term::{Cell, Error, Functor, Heap, Interrupt, Terms};
 use crate::types;
 
 /// Whether a goal succeeded.

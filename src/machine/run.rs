@@ -163,6 +163,8 @@ impl Machine {
 
     #[inline]
     fn call_builtin(&mut self, builtin: BuiltinId, arguments: &[Cell]) -> Outcome {
+        // One built-in can take as long as all the calls between two safe points.
+        self.poll()?;
         let outcome = (self.builtins[builtin.0 as usize].function)(self, arguments);
         if outcome.is_err() {
             self.culprit = Some(self.database[builtin].functor());

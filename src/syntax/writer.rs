@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use super::spelling::{self, would_join};
 use super::{ARGUMENT_PRIORITY, Fixity, Operator, Syntax, TERM_PRIORITY};
-use crate::term::{Atom, Cell, Term, Terms, atom};
+use crate::term::{Atom, Cell, Term, Terms, atom, digits};
 
 /// Writing stops once the text is this long. A small term with shared parts can spell a vast one.
 pub const MAX_TEXT_BYTES: usize = 1 << 29;
@@ -206,7 +206,9 @@ impl<'a> Writer<'a> {
         match self.cells.view(term) {
             Term::Var(variable) => self.token(&format!("_{}", variable.index())),
             Term::Int(value) => self.token(&value.to_string()),
-            Term::BigInt(value) => self.token(&value.to_string()),
+            Term::BigInt(value) => {
+                self.token(digits(value, self.options.interrupt).as_deref().unwrap_or("..."))
+            }
             Term::Float(value) => self.token(&spelling::float_text(value)),
             Term::String(text) if self.options.quoted => self.token(&spelling::quoted(text, '"')),
             Term::String(text) => self.token(text),

@@ -9,9 +9,6 @@ use crate::machine::Machine;
 use crate::syntax::{self, Variable};
 use crate::term::{Cell, Error};
 
-/// A long answer goes out in pieces of this many bytes, so that Ctrl-C can end it.
-const PIECE_BYTES: usize = 1 << 12;
-
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Format {
     Text,
@@ -104,14 +101,9 @@ impl<'a> Printer<'a> {
         choice != Choice::Stop
     }
 
-    fn write(&mut self, mut text: &str) -> Result<(), Error> {
-        while !text.is_empty() {
-            self.machine.poll()?;
-            let (piece, rest) = text.split_at(text.floor_char_boundary(PIECE_BYTES));
-            self.machine.streams.write_user_output(piece)?;
-            text = rest;
-        }
-        Ok(())
+    fn write(&mut self, text: &str) -> Result<(), Error> {
+        self.machine.poll()?;
+        self.machine.write_interruptibly(self.machine.streams.user_output(), text)
     }
 }
 

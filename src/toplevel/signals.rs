@@ -4,7 +4,7 @@ use std::io::{self, IsTerminal};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use crate::machine::Interrupt;
+use crate::term::Interrupt;
 
 pub struct Signals {
     interrupt: Interrupt,

@@ -58,9 +58,10 @@ fn another_thread_can_cancel_a_query() {
                 thread::sleep(Duration::from_millis(5));
             }
         });
-        let first = engine.query("catch(spin, _, true)").unwrap().next();
+        let firsts =
+            ["catch(spin, _, true)", "_ is 7 ** (10 ** 6)"].map(|goal| engine.query(goal).unwrap().next());
         is_over.store(true, Ordering::Relaxed);
-        assert!(matches!(first, Some(Err(Error::Cancelled))));
+        assert!(firsts.iter().all(|first| matches!(first, Some(Err(Error::Cancelled)))), "{firsts:?}");
     });
     assert_eq!(texts(&mut engine, "X = 1"), ["X = 1"]);
 }

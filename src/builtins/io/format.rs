@@ -61,7 +61,7 @@ fn format_on(machine: &mut Machine, target: Target, template: Cell, arguments: C
         Columns::starting_at(machine.streams.get(id).map_or(0, |stream| stream.progress().column));
     let result = expand(machine, template, arguments, &mut output);
     // What came before an error is written too, as it shows where the error is.
-    machine.streams.write(id, |stream| stream.write_text(output.text()))?;
+    machine.write_interruptibly(id, output.text())?;
     result.map(|()| true)
 }
 

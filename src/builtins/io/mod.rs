@@ -37,7 +37,21 @@ impl Machine {
 
     fn write_to(&mut self, target: Target, text: &str) -> Result<(), Error> {
         let id = self.output_argument(target, Content::Text)?;
-        self.streams.write(id, |output| output.write_text(text))
+        self.write_interruptibly(id, text)
+    }
+
+    /// A long text goes out in pieces, so that Ctrl-C can end it.
+    pub(crate) fn write_interruptibly(&mut self, id: StreamId, mut text: &str) -> Result<(), Error> {
+        const PIECE_BYTES: usize = 1 << 12;
+        loop {
+            let (piece, rest) = text.split_at(text.floor_char_boundary(PIECE_BYTES));
+            self.streams.write(id, |output| output.write_text(piece))?;
+            if rest.is_empty() {
+                return Ok(());
+            }
+            self.poll()?;
+            text = rest;
+        }
     }
 
     /// Does something with an input stream, once its `eof_action` allows it.

@@ -145,7 +145,7 @@ fn write(
 ) -> Outcome {
     let id = machine.output_argument(target, Content::Text)?;
     let text = style(machine, term)?;
-    machine.streams.write(id, |output| output.write_text(&text)).map(|()| true)
+    machine.write_interruptibly(id, &text).map(|()| true)
 }
 
 fn write_term(machine: &mut Machine, target: Target, term: Cell, options: Cell) -> Outcome {
