@@ -147,7 +147,7 @@ fn modifiable(machine: &mut Machine, functor: Functor) -> Result<Option<Predicat
 }
 
 fn refusal(machine: &mut Machine, action: &'static str, kind: &'static str, functor: Functor) -> Error {
-    Fault::Permission(action, kind, machine.heap.indicator(functor)).into()
+    Fault::Permission(action, kind, machine.heap.indicator(functor.without_types())).into()
 }
 
 /// The body with `call(V)` for each variable `V` that is a goal, if there is any. It must not be cyclic.

@@ -13,7 +13,8 @@ builtins! {
 }
 
 fn program_predicate(machine: &Machine, goal: Cell) -> Option<PredicateId> {
-    machine.database.defined(Space::User, machine.heap.callable(goal)?.0)
+    let predicate = machine.database.defined(Space::User, machine.heap.callable(goal)?.0);
+    predicate.filter(|&predicate| !machine.database[predicate].is_source)
 }
 
 fn program_clause(machine: &mut Machine, [head, body]: [Cell; 2]) -> Outcome {

@@ -123,6 +123,8 @@ fn start_clauses(
 ) -> Result<PredicateId, Error> {
     let predicate = definable(machine, functor)?;
     let is_static = machine.database[predicate].definition == Definition::Static;
+    // Declarations name a typed predicate by its plain name.
+    let named = machine.database.intern(Space::User, functor.without_types());
     let Loader { program, style, .. } = machine.state::<Loader>();
     program.latest = Some((owner, functor, predicate));
     let defined = &mut program.files.entry(owner).or_default().defined;
@@ -132,14 +134,12 @@ fn start_clauses(
         return Ok(predicate);
     }
     match earlier {
-        Some(first)
-            if !style.allows_scattering && !program.is_declared(predicate, Declared::Discontiguous) =>
-        {
+        Some(first) if !style.allows_scattering && !program.is_declared(named, Declared::Discontiguous) => {
             // One warning is enough for a predicate.
-            program.note_declaration(predicate, Declared::Discontiguous, owner);
-            warn_of_scattering(machine, functor, first, place);
+            program.note_declaration(named, Declared::Discontiguous, owner);
+            warn_of_scattering(machine, functor.without_types(), first, place);
         }
-        None if !program.is_declared(predicate, Declared::Multifile) => replace(machine, predicate, place),
+        None if !program.is_declared(named, Declared::Multifile) => replace(machine, predicate, place),
         _ => {}
     }
     Ok(predicate)
@@ -163,7 +163,7 @@ fn warn_of_scattering(machine: &mut Machine, functor: Functor, first: Place, pla
 fn replace(machine: &mut Machine, predicate: PredicateId, place: Place) {
     let Some(old) = machine.database.clauses(predicate).next().map(|clause| clause.place) else { return };
     erase(machine, predicate, |_| true);
-    let name = indicator_text(machine.database[predicate].functor);
+    let name = indicator_text(machine.database[predicate].functor.without_types());
     let origin = old.map_or_else(String::new, |old| format!(" from {}", source::place_text(old)));
     let message = Message::warning(format!("this replaces the definition of {name}{origin}"))
         .help([format!("to keep both, add `:- multifile {name}.`")]);

@@ -138,10 +138,10 @@ impl Program {
             match &statement.rejection {
                 None => statement.reported = None,
                 Some(rejection)
-                    if statement.reported.as_ref() != Some(&rejection.cause)
+                    if statement.reported.as_ref() != Some(rejection.gist())
                         && is_due(statement, rejection) =>
                 {
-                    statement.reported = Some(rejection.cause.clone());
+                    statement.reported = Some(rejection.gist().clone());
                     found.push((statement.clause.place, rejection.clone()));
                 }
                 Some(_) => {}
@@ -190,19 +190,20 @@ impl Program {
         }
     }
 
-    /// A plain name that is only declared dynamic was meant for the typed predicate.
+    /// A plain name that is only declared dynamic, discontiguous or multifile was meant for the typed predicate.
     fn take_plain_name(&mut self, database: &mut Database, predicate: Functor) {
         let Some((plain, _)) = predicate.untyped() else { return };
         if database.system_predicate(plain).is_some() || !self.signatures.offer_plain_name(plain, predicate) {
             return;
         }
         if let Some(namesake) = database.defined(Space::User, plain)
-            && database[namesake].definition == Definition::Dynamic
             && database.clauses(namesake).next().is_none()
         {
+            if database[namesake].definition == Definition::Dynamic {
+                let source = database.intern(Space::User, predicate);
+                database.define(source, Definition::Dynamic);
+            }
             database.define(namesake, Definition::Undefined);
-            let source = database.intern(Space::User, predicate);
-            database.define(source, Definition::Dynamic);
         }
     }
 

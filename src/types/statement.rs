@@ -20,7 +20,7 @@ pub struct Statement {
     names: Vec<(Cell, Atom)>,
     /// Why it is not part of the program at present.
     pub(super) rejection: Option<Rejection>,
-    /// The rejection that the user last saw.
+    /// The gist of the rejection that the user last saw.
     pub(super) reported: Option<String>,
 }
 
@@ -101,6 +101,11 @@ impl Statement {
 impl Rejection {
     pub(super) fn new(cause: String) -> Rejection {
         Rejection { cause, notes: Vec::new(), help: None, word: None, formal: None, awaits_text: false }
+    }
+
+    /// What stays the same while a fault does, even if its types get other names.
+    pub(super) fn gist(&self) -> &String {
+        self.notes.first().unwrap_or(&self.cause)
     }
 
     pub(super) fn breaking(mut self, rule: &str) -> Rejection {

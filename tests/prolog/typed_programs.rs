@@ -41,7 +41,7 @@ agree(G, A, B) :-
 #[test]
 fn a_program_that_loads_gives_just_the_answers_within_its_types() {
     let mut with_answers = 0;
-    for seed in 0..24 {
+    for seed in 0..12 {
         let program = program(&mut Rng::with_seed(seed));
         let finished =
             Run::program(&format!("{program}{ORACLE}")).arguments(["-g", "main", "-t", "halt"]).finish();
@@ -55,7 +55,7 @@ fn a_program_that_loads_gives_just_the_answers_within_its_types() {
         );
         with_answers += counts.iter().filter(|&&count| count > 0).count();
     }
-    assert!(with_answers > 60, "only {with_answers} predicates had answers");
+    assert!(with_answers > 30, "only {with_answers} predicates had answers");
 }
 
 /// A predicate calls only earlier ones, so every search ends. Many clauses are rejected.

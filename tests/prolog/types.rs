@@ -376,3 +376,70 @@ fn a_syntax_error_in_a_typed_clause_is_shown_where_it_is() {
     let finished = Run::program("p()(X) :-\n  q()(X X).").arguments(["--check"]).finish();
     finished.assert_stderr_has(&["prog.pl:2:9"]);
 }
+
+#[test]
+fn a_running_plain_clause_respects_the_first_typed_variable() {
+    let make = "make(X) :- G = maulla(X), call(G). is_rex(rex).";
+    for body in ["maulla(X), \\+ X = rex", "make(X), \\+ is_rex(X)", "maulla(X), X \\= rex"] {
+        assert_eq!(output(&format!("{PETS}{make} main :- {body}, write(refused).")), "refused");
+    }
+}
+
+#[test]
+fn declarations_take_the_plain_name() {
+    let program = ":- discontiguous p/1. p()(1). other. p()(2). main :- findall(X, p(X), L), write(L).";
+    assert_eq!(output(program), "[1,2]");
+    let tabled = Run::program(":- table p/1. p()(1).").arguments(["--check"]).finish();
+    tabled.assert_stderr_has(&["does not cover typed clauses"]);
+}
+
+#[test]
+fn types_work_inside_modules() {
+    let standard = format!(
+        ":- module(m, [concatenar/3, pinta/1]). {LISTS} color ::= rojo.
+         predicado pinta()(color).    pinta()(C) :- secreto()(C).
+         predicado secreto()(color).  secreto()(rojo)."
+    );
+    let bim = ":- module(b). :- export alto/1. nivel ::= 1..3.
+         predicado alto()(nivel).  alto()(X) :- bajo()(Y), X is Y + 1.
+         predicado bajo()(nivel).  bajo()(1).  bajo()(3).";
+    let program = ":- use_module(m). :- consult(b). color ::= azul.
+         predicado doble()(color, lista(color)).  doble()(C, L) :- concatenar(color)([C], [C], L).";
+    Run::program(program).file("m.pl", standard).file("b.pl", bim).check(&[
+        ("doble(azul, X)", "[azul,azul]"),
+        ("pinta()(X), pinta(X), m:secreto(X)", "rojo"),
+        ("pinta(azul)", "error: type_error(m:color,azul)"),
+        ("secreto(_)", "error: existence_error(procedure,secreto/1)"),
+        ("findall(N, alto$b(N), X)", "[2]"),
+        ("alto$b(7)", "error: type_error(nivel,7)"),
+    ]);
+}
+
+#[test]
+fn typed_searches_run_in_bundles() {
+    let with_plain_goal = "
+        predicate pair()(list(integer)).
+        pair()(L) :- choose(L), sum()(L).
+        predicate sum()(list(integer)).
+        sum()([A, B]) :- A + B =:= 5.
+        choose([A, B]) :- between(1, 9, A), between(1, 9, B).
+    ";
+    for (goal, answers) in [("queens(6, Y)", "4"), ("pair(Y)", "4")] {
+        let program = format!("{}{with_plain_goal}", include_str!("../../examples/types.pl"));
+        let query = format!("findall(Y, {goal}, L), length(L, X), statistics(max_paths, W), W > 8");
+        Run::program(&program).arguments(["--set", "max_caminos=64"]).check(&[(&query, answers)]);
+    }
+}
+
+#[test]
+fn declared_types_reach_the_analysis_and_proved_checks_are_left_out() {
+    let program = "
+        predicado suma()(lista(entero), entero).
+        suma()([], 0).
+        suma()(L, S) :- L = [X|Xs], suma()(Xs, R), S is R + X.
+        main :- explain((read(L), suma(L, _))).
+    ";
+    let explained = output(&format!("{LISTS}{program}"));
+    assert!(explained.contains("unchecked'(list(integer), free)"), "{explained}");
+    assert!(!explained.contains("_type'") && !explained.contains("integer(A"), "{explained}");
+}

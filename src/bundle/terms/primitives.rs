@@ -41,7 +41,7 @@ impl Primitive {
     pub fn named(functor: Functor) -> Option<Primitive> {
         use Comparison::{Equal, Greater, GreaterOrEqual, Less, LessOrEqual, NotEqual};
         Some(match (&*functor.name().text(), functor.arity()) {
-            ("true" | "otherwise" | "!", 0) => Primitive::True,
+            ("true" | "otherwise" | "!", 0) | ("$checked", 3) => Primitive::True,
             ("fail" | "false", 0) => Primitive::Fail,
             ("=", 2) => Primitive::Unify,
             ("\\=", 2) => Primitive::NotUnifiable,
