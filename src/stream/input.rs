@@ -4,8 +4,9 @@ use std::collections::VecDeque;
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 
-use encoding_rs::{UTF_8, WINDOWS_1252};
+use encoding_rs::UTF_8;
 
+use super::source::push_utf8;
 use super::{Encoding, Progress};
 use crate::syntax::{Dialect, ReadTerm, Reader, Syntax, SyntaxError};
 use crate::term::Heap;
@@ -266,17 +267,14 @@ impl Input {
         if self.progress.bytes == 0 && self.text.is_empty() {
             self.obey_byte_order_mark(&mut bytes)?;
         }
-        let mut chunks = bytes.utf8_chunks().peekable();
-        while let Some(chunk) = chunks.next() {
-            self.text.push_str(chunk.valid());
-            if chunks.peek().is_none() && !self.is_exhausted {
-                // The rest of this character may be on its way.
-                self.bytes.extend(chunk.invalid());
-            } else if !chunk.invalid().is_empty() {
-                self.is_transcoded = true;
-                self.text.push_str(&WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0);
-            }
+        if !self.is_exhausted {
+            // The rest of the last character may be on its way.
+            let unfinished = bytes.utf8_chunks().last().map_or(0, |chunk| chunk.invalid().len());
+            self.bytes.extend(bytes.drain(bytes.len() - unfinished..));
         }
+        let before = self.text.len();
+        push_utf8(&mut self.text, &bytes);
+        self.is_transcoded |= self.text.len() - before != bytes.len();
         Ok(())
     }
 

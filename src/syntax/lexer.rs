@@ -1,5 +1,7 @@
 //! Cutting text into tokens, by the rules of `grammar.pest`.
 
+use std::ops::Range;
+
 use pest::Parser;
 use pest_derive::Parser;
 
@@ -22,18 +24,25 @@ pub struct Lexeme<'a> {
 }
 
 impl Lexeme<'_> {
+    pub fn is_name(&self) -> bool {
+        self.is_word() && !self.is_variable()
+    }
+
+    pub fn is_variable(&self) -> bool {
+        self.is_word() && self.text.starts_with(|first: char| first == '_' || first.is_uppercase())
+    }
+
+    fn is_word(&self) -> bool {
+        matches!(self.rule, Rule::word | Rule::accented_word)
+    }
+
     pub fn end(&self) -> usize {
         self.start + self.text.len()
     }
 }
 
-/// The length of the first clause with its full stop, or `None` if the text ends before that.
-pub fn clause_length(text: &str) -> Option<usize> {
-    Dialect::Default.clause_length(text)
-}
-
 impl Dialect {
-    /// [`clause_length`], with this dialect's comments.
+    /// The length of the first clause with its full stop, or `None` if the text ends before that.
     pub fn clause_length(self, text: &str) -> Option<usize> {
         scan(text, self, |_| {})
     }
@@ -50,7 +59,7 @@ impl Dialect {
     }
 }
 
-/// Hands over each token of the first clause but its full stop, and returns as [`clause_length`].
+/// Hands over each token of the first clause but its full stop, and returns its length.
 pub(super) fn scan<'a>(text: &'a str, dialect: Dialect, mut accept: impl FnMut(Lexeme<'a>)) -> Option<usize> {
     let entry = match dialect {
         Dialect::Default => Rule::clause,
@@ -60,24 +69,38 @@ pub(super) fn scan<'a>(text: &'a str, dialect: Dialect, mut accept: impl FnMut(L
     let (mut from, mut size) = (0, WINDOW_BYTES);
     loop {
         let to = window_end(text, from + size);
-        let mut pairs = Grammar::parse(entry, &text[from..to]).expect("the entry rules match any text");
         let base = from;
-        while let Some(pair) = pairs.next() {
-            let span = pair.as_span();
-            let lexeme = Lexeme { rule: pair.as_rule(), text: span.as_str(), start: base + span.start() };
-            if lexeme.rule == Rule::end {
-                return Some(lexeme.end());
+        let clause = Grammar::parse(entry, &text[base..to]).ok().and_then(|mut pairs| pairs.next());
+        let mut complete_to = to;
+        for pair in clause.expect("the entry rules match any text").into_inner() {
+            let (rule, span) = (pair.as_rule(), pair.as_span());
+            let lexeme = Lexeme { rule, text: span.as_str(), start: base + span.start() };
+            if lexeme.end() == to && to < text.len() {
+                // This token may have been cut short, so the next window reads it again.
+                complete_to = lexeme.start;
+                break;
             }
-            // The last token of a window may have been cut short, so the next window reads it again.
-            if to == text.len() || pairs.len() > 0 {
-                accept(lexeme);
-                from = lexeme.end();
+            find_punctuation(text, from..lexeme.start, &mut accept);
+            from = lexeme.end();
+            match rule {
+                Rule::end => return Some(from),
+                Rule::comment | Rule::bim_comment => {}
+                _ => accept(lexeme),
             }
         }
+        find_punctuation(text, from..complete_to, &mut accept);
+        from = complete_to;
         if to == text.len() {
             return None;
         }
         size = if from == base { 2 * size } else { WINDOW_BYTES };
+    }
+}
+
+/// Hands over the marks in a stretch between two tokens, where there are only marks and blanks.
+fn find_punctuation<'a>(text: &'a str, gap: Range<usize>, accept: &mut impl FnMut(Lexeme<'a>)) {
+    for start in gap.filter(|&at| text.as_bytes()[at] > b' ') {
+        accept(Lexeme { rule: Rule::punctuation, text: &text[start..=start], start });
     }
 }
 

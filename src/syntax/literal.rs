@@ -5,31 +5,23 @@ use std::str::Chars;
 
 use dashu_int::IBig;
 
-use super::lexer::Rule;
 use super::spelling::CONTROL_ESCAPES;
 use crate::term::{Cell, Heap, Term, Terms};
 
 /// The value of a number token.
-pub(super) fn number(rule: Rule, text: &str, strict: bool, heap: &mut Heap) -> Result<Cell, String> {
-    match rule {
-        Rule::float | Rule::iso_float => float(text).map(|value| heap.float(value)),
-        Rule::character_code | Rule::iso_character_code => {
-            let decoded = unescape(&text[2..], '\'', strict)?;
-            let character = decoded.chars().next().ok_or("0' needs a character after it")?;
-            Ok(Cell::int(u32::from(character).into()))
-        }
-        Rule::based_integer => {
-            let radix = match text.as_bytes()[1] {
-                b'x' => 16,
-                b'o' => 8,
-                _ => 2,
-            };
-            integer(&text[2..], radix, heap)
-        }
-        _ => match text.split_once('\'') {
-            Some((radix, digits)) => integer(digits, radix.parse().unwrap_or(10), heap),
-            None => integer(text, 10, heap),
+pub(super) fn number(text: &str, strict: bool, heap: &mut Heap) -> Result<Cell, String> {
+    let (digits, rest) = text.split_at(text.bytes().take_while(u8::is_ascii_digit).count());
+    match rest.split_at_checked(1) {
+        None | Some(("_", _)) => integer(text, 10, heap),
+        Some(("x", rest)) => integer(rest, 16, heap),
+        Some(("o", rest)) => integer(rest, 8, heap),
+        Some(("b", rest)) => integer(rest, 2, heap),
+        Some(("'", rest)) => match digits.parse() {
+            Ok(radix @ 2..=36) => integer(rest, radix, heap),
+            _ if digits == "0" => character_code(rest, strict),
+            _ => Err("a base must be from 2 to 36".into()),
         },
+        Some(_) => float(text).map(|value| heap.float(value)),
     }
 }
 
@@ -56,6 +48,11 @@ fn integer(digits: &str, radix: u32, heap: &mut Heap) -> Result<Cell, String> {
         Ok(value) => Ok(heap.big_integer(&value)),
         Err(_) => Err(format!("{digits} is not a number in base {radix}")),
     }
+}
+
+fn character_code(text: &str, strict: bool) -> Result<Cell, String> {
+    let character = unescape(text, '\'', strict)?.chars().next().ok_or("0' needs a character after it")?;
+    Ok(Cell::int(u32::from(character).into()))
 }
 
 fn float(text: &str) -> Result<f64, String> {

@@ -27,7 +27,7 @@ pub use declaration::{operator_priority, operator_specifier};
 pub use error::{Position, SyntaxError};
 pub use grammar_rule::{translate_body, translate_rule};
 pub use layout::readable_names;
-pub use lexer::{Lexeme, Rule, clause_length};
+pub use lexer::{Lexeme, Rule};
 pub use operators::{Fixity, Operator, Operators, Specifier};
 pub use reader::{ReadTerm, Reader, Variable, read_number, read_one};
 pub use spelling::{float_text, push_full_stop, quoted_atom, variable_name};

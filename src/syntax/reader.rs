@@ -128,7 +128,7 @@ impl Dialect {
                 matches!(*sign, "+" | "-") && digits.end() == text.len() && starts_with_digit(digits.text)
             })
             .and_then(|(sign, digits)| {
-                let value = literal::number(digits.rule, digits.text, strict, heap).ok()?;
+                let value = literal::number(digits.text, strict, heap).ok()?;
                 Some(if sign == "-" { literal::negated(value, heap) } else { value })
             });
         value.ok_or_else(|| SyntaxError {
@@ -215,21 +215,22 @@ impl<'a> Tokenizer<'a> {
         }
     }
 
-    fn classify(&mut self, Lexeme { rule, text, start }: Lexeme<'_>) -> Result<(Kind, Cell), String> {
+    fn classify(&mut self, lexeme: Lexeme<'_>) -> Result<(Kind, Cell), String> {
+        let Lexeme { rule, text, start } = lexeme;
         if start > Token::MAX_START {
             return Err("a clause cannot be longer than 4 GiB".into());
         }
         Ok(match rule {
             Rule::punctuation => (Kind::Punctuation(text.as_bytes()[0]), Cell::NIL),
-            Rule::name if self.syntax.dialect == Dialect::Bim && text == "nil" => (Kind::Name, Cell::NIL),
-            Rule::name | Rule::symbol => (Kind::Name, Atom::new(text).into()),
-            Rule::variable => (Kind::Variable, self.variable(text)),
+            _ if lexeme.is_variable() => (Kind::Variable, self.variable(text)),
+            Rule::word if self.syntax.dialect == Dialect::Bim && text == "nil" => (Kind::Name, Cell::NIL),
+            Rule::word | Rule::accented_word | Rule::symbol => (Kind::Name, Atom::new(text).into()),
             Rule::quoted => self.quoted(text)?,
             Rule::unclosed_braces => return Err("this comment is not closed".into()),
             Rule::unclosed if text.starts_with('/') => return Err("this comment is not closed".into()),
             Rule::unclosed => return Err("this quote is not closed".into()),
             Rule::illegal => return Err(text.chars().map(describe_illegal).collect()),
-            _ => (Kind::Number, literal::number(rule, text, self.syntax.is_strict(), self.heap)?),
+            _ => (Kind::Number, literal::number(text, self.syntax.is_strict(), self.heap)?),
         })
     }
 

@@ -64,7 +64,7 @@ pub(super) fn quoted(text: &str, quote: char) -> String {
 /// Whether two tokens would be read as one if nothing stood between these characters.
 pub(super) fn would_join(last: char, next: char) -> bool {
     if is_word_character(last) {
-        is_word_character(next) || next == '\'' && last.is_ascii_digit()
+        is_word_character(next)
     } else if is_symbol_character(last) {
         is_symbol_character(next)
     } else {
@@ -93,6 +93,6 @@ fn is_bare_atom(text: &str) -> bool {
             text.chars().all(is_symbol_character) && text != "." && !text.starts_with("/*")
         }
         Some(first) if first.is_ascii() => matches!(text, "[]" | "{}" | "!" | ";"),
-        Some(_) => is_token(Rule::name, text),
+        Some(first) => !first.is_uppercase() && is_token(Rule::accented_word, text),
     }
 }

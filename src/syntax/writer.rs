@@ -390,7 +390,10 @@ impl<'a> Writer<'a> {
                 '{' => !self.syntax.is_strict() && token == "{",
                 _ => last == '-' && next.is_ascii_digit(),
             };
-            if after_prefix_operator && misleads || would_join(last, next) {
+            // `0'a` is a number, and outside ISO so is `16'a`.
+            let starts_number =
+                next == '\'' && (last == '0' || last.is_ascii_digit() && !self.syntax.is_strict());
+            if after_prefix_operator && misleads || starts_number || would_join(last, next) {
                 self.text.push(' ');
             }
         }

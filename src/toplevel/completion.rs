@@ -37,7 +37,7 @@ impl Vocabulary {
     pub fn complete(&self, text: &str, dialect: Dialect) -> (usize, Vec<Pair>) {
         let mut lexemes = dialect.lexemes(text);
         let last = lexemes
-            .pop_if(|last| last.end() == text.len() && matches!(last.rule, Rule::name | Rule::unclosed));
+            .pop_if(|last| last.end() == text.len() && (last.is_name() || last.rule == Rule::unclosed));
         let (start, word) = last.map_or((text.len(), ""), |last| (last.start, last.text));
         if let Some(path) = word.strip_prefix(['\'', '"']) {
             return (start + 1, files(path, Some(&word[..1])));

@@ -21,9 +21,9 @@ pub fn highlight(text: &str, dialect: Dialect, cursor: Option<usize>) -> String 
     format!("{coloured}{}", layout(&text[end..]))
 }
 
-fn paint(&Lexeme { rule, text, .. }: &Lexeme) -> ColoredString {
+fn paint(lexeme @ &Lexeme { rule, text, .. }: &Lexeme) -> ColoredString {
     match rule {
-        Rule::variable => text.yellow(),
+        _ if lexeme.is_variable() => text.yellow(),
         Rule::quoted | Rule::unclosed => text.green(),
         Rule::illegal => text.red().reversed(),
         _ if text.starts_with(|first: char| first.is_ascii_digit()) => text.magenta(),

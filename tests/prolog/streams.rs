@@ -101,6 +101,7 @@ fn a_source_file_means_the_same_however_it_is_saved() {
         text.replace('\n', "\r\n").into_bytes(),
         text.replace('\n', "\r").into_bytes(),
         text.chars().map(|character| character as u8).collect(),
+        [&text.as_bytes()[..text.len() - "ño).".len()], b"\xF1o).\x1A"].concat(),
         utf16(u16::to_le_bytes),
         utf16(u16::to_be_bytes),
     ] {
