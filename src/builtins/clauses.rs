@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use super::arguments::expected;
 use super::{builtins, types};
-use crate::compile::{MAX_PREDICATE_ARITY, is_control};
-use crate::database::{BadBody, Clause, Definition, End, Form, PredicateId, Space, is_protected};
+use crate::compile::MAX_PREDICATE_ARITY;
+use crate::database::{Clause, Definition, End, PredicateId, Space, is_protected};
 use crate::library::indicators;
 use crate::load::modules::{Use, as_stored, in_named_module};
 use crate::machine::{Machine, Outcome};
-use crate::term::{Atom, Cell, Error, Fault, Functor, Heap, Record, Terms, atom};
+use crate::term::{Atom, Cell, Error, Fault, Functor, Terms, atom};
 
 builtins! {
     "assertz(+Clause)", Impure, Det, |machine, [clause]| add(machine, clause, End::Back),
@@ -27,18 +27,8 @@ builtins! {
 
 fn add(machine: &mut Machine, term: Cell, end: End) -> Outcome {
     let term = as_stored(machine, term, Use::Change)?;
-    let (head, body, functor) = split(machine, term)?;
-    let mut clause = Clause { term: Record::new(&machine.heap, term), place: None };
-    if !clause.is_fact() {
-        Form::new(&clause, Space::User, &machine.database).map_err(|reason| match reason {
-            BadBody::NotCallable => Fault::Type("callable", body),
-            BadBody::TooDeep => Fault::Representation("max_body_nesting"),
-        })?;
-        if let Some(body) = with_variables_called(&mut machine.heap, body) {
-            let term = machine.heap.compound(Atom::NECK, &[head, body]);
-            clause.term = Record::new(&machine.heap, term);
-        }
-    }
+    let (_, _, functor) = split(machine, term)?;
+    let clause = Clause::checked(&mut machine.heap, term, None, &machine.database)?;
     let predicate = make_dynamic(machine, functor)?;
     if functor.untyped().is_some() {
         return types::assert(machine, predicate, Arc::new(clause), end);
@@ -148,23 +138,4 @@ fn modifiable(machine: &mut Machine, functor: Functor) -> Result<Option<Predicat
 
 fn refusal(machine: &mut Machine, action: &'static str, kind: &'static str, functor: Functor) -> Error {
     Fault::Permission(action, kind, machine.heap.indicator(functor.without_types())).into()
-}
-
-/// The body with `call(V)` for each variable `V` that is a goal, if there is any. It must not be cyclic.
-fn with_variables_called(heap: &mut Heap, body: Cell) -> Option<Cell> {
-    let root = heap.top();
-    heap.push(body);
-    let (mut holes, mut is_changed) = (vec![root], false);
-    while let Some(hole) = holes.pop() {
-        let goal = heap.deref(heap[hole]);
-        if goal.is_var() {
-            (heap[hole], is_changed) = (heap.compound(Atom::CALL, &[goal]), true);
-        } else if let Some((functor, &[left, right])) = heap.callable(goal)
-            && is_control(functor)
-        {
-            heap[hole] = heap.compound(functor.name(), &[left, right]);
-            holes.extend([heap.top() - 2, heap.top() - 1]);
-        }
-    }
-    is_changed.then(|| heap[root])
 }

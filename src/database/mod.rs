@@ -4,6 +4,7 @@
 //! goes on using the original.
 
 mod builtin;
+mod conversion;
 mod form;
 mod links;
 mod protected;

@@ -8,10 +8,10 @@ use rustc_hash::FxHashMap;
 
 use super::source::{self, Stamp};
 use super::{Loader, Source, pipeline, tabled};
-use crate::database::{BadBody, Clause, Definition, End, Form, Place, PredicateId, Space, is_protected};
+use crate::database::{Clause, Definition, End, Place, PredicateId, Space, is_protected};
 use crate::machine::Machine;
 use crate::message::{Message, indicator_text};
-use crate::term::{Atom, Cell, Error, Fault, Functor, Record, Terms, atom};
+use crate::term::{Atom, Cell, Error, Fault, Functor, Terms, atom};
 
 /// Which file gave what.
 #[derive(Default)]
@@ -61,12 +61,8 @@ pub(super) fn add_clause(
         let clause = tabled::worker_clause(&mut machine.heap, head, body);
         return add_clause(machine, clause, owner, place);
     }
-    let clause = Clause { term: Record::new(&machine.heap, term), place: Some(place) };
+    let clause = Clause::checked(&mut machine.heap, term, Some(place), &machine.database)?;
     if !clause.is_fact() {
-        Form::new(&clause, Space::User, &machine.database).map_err(|fault| match fault {
-            BadBody::NotCallable => Fault::Type("callable", body),
-            BadBody::TooDeep => Fault::Representation("max_body_nesting"),
-        })?;
         machine.foresee_attributes(&clause);
     }
     let predicate = match machine.state::<Loader>().program.latest {

@@ -83,6 +83,7 @@ fn edinburgh_streams_and_file_names() {
             ),
             ("rename_file(e, g), \\+ exists_file(e), size_file(g, X), delete_file(g)", "4"),
             ("make_directory_path('p/q'), directory_files(p, X)", "['.',..,q]"),
+            ("expand_file_name('p/*', X)", "['p/q']"),
             ("file_name_extension(B, E, 'a.b/c.pl'), file_base_name(B, N), X = N-E", "c-pl"),
             ("absolute_file_name('/a/./b/../c', X)", "'/a/c'"),
         ],

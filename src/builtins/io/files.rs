@@ -29,6 +29,8 @@ builtins! {
     "time_file(+File, -Seconds:float)", Impure, Semidet, time_file, "When File last changed, counted from 1970.";
     "directory_files(+Directory, -Names:list)", Impure, Semidet, directory_files,
         "The names in Directory, with . and .., in order.";
+    "expand_file_name(+Pattern, -Files:list)", Impure, Semidet, expand_file_name,
+        "The paths that match the wildcards *, ? and [...] of Pattern, in order. Without any, Pattern itself.";
     "working_directory(-Old:atom, ?New)", Impure, Semidet, working_directory,
         "Old is the working directory, which then becomes New.";
     "absolute_file_name(+File, -Absolute:atom)", Impure, Semidet, absolute_file_name,
@@ -116,6 +118,19 @@ fn directory_files(machine: &mut Machine, [directory, names]: [Cell; 2]) -> Outc
     found.sort();
     let atoms: Vec<Cell> = found.iter().map(|name| Atom::new(name).into()).collect();
     machine.unify_list(names, &atoms, Cell::NIL)
+}
+
+fn expand_file_name(machine: &mut Machine, [pattern, files]: [Cell; 2]) -> Outcome {
+    let path = machine.path_argument(pattern)?;
+    let text = path.to_string_lossy();
+    let paths: Vec<PathBuf> = if text.contains(['*', '?', '[']) {
+        let options = glob::MatchOptions { require_literal_leading_dot: true, ..glob::MatchOptions::new() };
+        glob::glob_with(&text, options).map_err(|_| Fault::Domain("pattern", pattern))?.flatten().collect()
+    } else {
+        vec![path]
+    };
+    let atoms: Vec<Cell> = paths.iter().map(|path| Atom::new(&path.to_string_lossy()).into()).collect();
+    machine.unify_list(files, &atoms, Cell::NIL)
 }
 
 fn working_directory(machine: &mut Machine, [old, new]: [Cell; 2]) -> Outcome {

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::resolve::resolve_body;
 use super::{Kind, Modules, declare_scope};
-use crate::database::{BadBody, Clause, Database, Definition, End, Form, Parent, Place, Space, is_protected};
+use crate::database::{Clause, Database, Definition, End, Parent, Place, Space, is_protected};
 use crate::machine::Machine;
 use crate::term::{Atom, Cell, Error, Fault, Functor, Heap, Record, Terms};
 
@@ -64,18 +64,13 @@ pub(super) fn checked_clause(
     term: Cell,
     place: Option<Place>,
 ) -> Result<(Functor, Rc<Clause>), Fault> {
-    let [head, body] = heap.matching(term, Atom::NECK).unwrap_or([heap.deref(term), Atom::TRUE.into()]);
+    let [head, _] = heap.matching(term, Atom::NECK).unwrap_or([heap.deref(term), Atom::TRUE.into()]);
     let fault = if head.is_var() { Fault::Instantiation } else { Fault::Type("callable", head) };
     let (functor, _) = heap.callable(head).ok_or(fault)?;
     if is_protected(functor.plain()) || functor == Functor::new(Atom::COLON, 2) {
         return Err(Fault::Permission("modify", "static_procedure", heap.indicator(functor)));
     }
-    let clause = Clause { term: Record::new(heap, term), place };
-    match Form::new(&clause, Space::User, database) {
-        Ok(_) => Ok((functor.plain(), Rc::new(clause))),
-        Err(BadBody::NotCallable) => Err(Fault::Type("callable", body)),
-        Err(BadBody::TooDeep) => Err(Fault::Representation("max_body_nesting")),
-    }
+    Ok((functor.plain(), Rc::new(Clause::checked(heap, term, place, database)?)))
 }
 
 pub(super) fn install(machine: &mut Machine, scopes: &[Scope]) -> Result<(), Error> {
