@@ -29,7 +29,7 @@ impl Lexeme<'_> {
     }
 
     pub fn is_variable(&self) -> bool {
-        self.is_word() && self.text.starts_with(|first: char| first == '_' || first.is_uppercase())
+        self.is_word() && starts_as_variable(self.text)
     }
 
     fn is_word(&self) -> bool {
@@ -102,6 +102,10 @@ fn find_punctuation<'a>(text: &'a str, gap: Range<usize>, accept: &mut impl FnMu
     for start in gap.filter(|&at| text.as_bytes()[at] > b' ') {
         accept(Lexeme { rule: Rule::punctuation, text: &text[start..=start], start });
     }
+}
+
+pub(super) fn starts_as_variable(word: &str) -> bool {
+    word.starts_with(|first: char| first == '_' || first.is_uppercase())
 }
 
 /// Whether all of `text` is one token of the given kind.

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::fmt::Write;
 
-use super::lexer::{Rule, is_token};
+use super::lexer::{Rule, is_token, starts_as_variable};
 
 /// The letter after a backslash, and the character that it stands for.
 pub(super) const CONTROL_ESCAPES: [(char, char); 7] =
@@ -93,6 +93,6 @@ fn is_bare_atom(text: &str) -> bool {
             text.chars().all(is_symbol_character) && text != "." && !text.starts_with("/*")
         }
         Some(first) if first.is_ascii() => matches!(text, "[]" | "{}" | "!" | ";"),
-        Some(first) => !first.is_uppercase() && is_token(Rule::accented_word, text),
+        Some(_) => !starts_as_variable(text) && is_token(Rule::accented_word, text),
     }
 }

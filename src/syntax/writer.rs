@@ -6,6 +6,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::lexer::starts_as_variable;
 use super::spelling::{self, would_join};
 use super::{ARGUMENT_PRIORITY, Fixity, Operator, Syntax, TERM_PRIORITY};
 use crate::term::{Atom, Cell, Term, Terms, atom, digits};
@@ -22,7 +23,7 @@ pub struct WriteOptions<'a> {
     pub quoted: bool,
     pub ignore_ops: bool,
     pub numbervars: bool,
-    /// Lists and braces in functional notation too.
+    /// Lists in functional notation too.
     pub dot_lists: bool,
     /// A space after the comma between arguments.
     pub spacing: bool,
@@ -248,7 +249,7 @@ impl<'a> Writer<'a> {
                 self.token("[");
                 self.pending.extend([Task::Tail(tail, inner), Task::Term(head, inner)]);
             }
-            (Atom::CURLY, &[inside]) if !self.options.dot_lists => {
+            (Atom::CURLY, &[inside]) if !self.options.ignore_ops => {
                 self.token("{");
                 self.pending.extend([Task::Mark("}"), Task::Term(inside, place.inside(TERM_PRIORITY))]);
             }
@@ -284,7 +285,9 @@ impl<'a> Writer<'a> {
         let [argument] = self.cells.matching(term, atom!("$VAR")).filter(|_| self.options.numbervars)?;
         match self.cells.view(argument) {
             Term::Int(number) => u64::try_from(number).ok().map(spelling::variable_name),
-            Term::Atom(name) if !self.syntax.is_strict() => Some(name.to_string()),
+            Term::Atom(name) if !self.syntax.is_strict() => {
+                Some(name.to_string()).filter(|name| starts_as_variable(name))
+            }
             _ => None,
         }
     }

@@ -27,6 +27,7 @@ fn write_options() {
             ("written(['$VAR'(27)], [numbervars(true), dotlists(true)], X)", r#"".(B1,[])""#),
             ("with_output_to(string(X), print([secret(1), 'A']))", r#""[<hidden>,'A']""#),
             ("with_output_to(string(X), write_canonical(f(A,_,A,[1+2])))", r#""f(A,_,A,[+(1,2)])""#),
+            ("X = ['$VAR'('Name'), '$VAR'(name), '$VAR'(-1)]", "[Name,'$VAR'(name),'$VAR'(-1)]"),
             ("T = f(T), written(T, [], X)", r#""@(S_1,[S_1=f(S_1)])""#),
             ("A = g(x), written(f(A,A), [], X)", r#""f(g(x),g(x))""#),
             ("written(a, [quoted(maybe)], _)", "error: domain_error(write_option,quoted(maybe))"),
@@ -119,6 +120,11 @@ fn any_template_gives_text_or_an_error() {
         program += &format!("t('{template}', [{}]).\n", arguments.join(","));
     }
     assert_eq!(output(&program), "600");
+}
+
+#[test]
+fn a_variable_goal_is_listed_as_a_call() {
+    assert_eq!(output("p(G) :- G. main :- listing(p)."), "p(A) :-\n    call(A).\n\n");
 }
 
 #[test]

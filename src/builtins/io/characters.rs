@@ -156,6 +156,9 @@ fn put(machine: &mut Machine, target: Target, character: char) -> Outcome {
 
 fn put_char(machine: &mut Machine, target: Target, character: Cell) -> Outcome {
     require_bound(target)?;
+    if character.as_int().is_some() && !machine.is_iso() {
+        return put_code(machine, target, character);
+    }
     put(machine, target, machine.character_argument(character)?)
 }
 
