@@ -14,7 +14,7 @@ const QUEENS: [&str; 8] = [
     "safe([P|Ps], Q, D) :- Q =\\= P + D, Q =\\= P - D, E is D + 1, safe(Ps, Q, E)",
     "pick(X, [X|Xs], Xs)",
     "pick(X, [Y|Ys], [Y|Zs]) :- pick(X, Ys, Zs)",
-    "count(N, Count) :- findall(Queens, queens(N, Queens), All), length(All, Count)",
+    "count(N, Count) :- findall(Queens, queens(N, Queens), All), length(All, Count), nb_setval(last, Count)",
 ];
 const ROUNDS: usize = 5;
 const CALLS_PER_BATCH: u32 = 200_000;

@@ -103,16 +103,21 @@ fn call_in<const N: usize>(machine: &mut Machine, arguments: [Cell; N]) -> Outco
         return machine.continue_with_arguments(name.into(), &all);
     }
     let scope = modules::scope_for(machine, qualifier, whole)?;
-    if let Some(name) = modules::direct_name(machine, scope, whole) {
-        return machine.continue_with_arguments(name.into(), &all);
-    }
-    let goal = machine.heap.compound(functor.name(), &all);
-    continue_in(machine, scope, goal)
+    let goal = match modules::direct_name(machine, scope, whole) {
+        Some(name) => machine.heap.compound(name, &all),
+        None => {
+            let written = machine.heap.compound(functor.name(), &all);
+            modules::resolve_goal(machine, scope, written)?
+        }
+    };
+    let is_meta_call = qualifier == scope.into();
+    if is_meta_call { machine.continue_with(goal) } else { machine.continue_with_query(goal) }
 }
 
+/// The caller's analysis ends at a module that is named only now, so the goal is analysed as a query is.
 fn continue_in(machine: &mut Machine, scope: Atom, goal: Cell) -> Outcome {
     let goal = modules::resolve_goal(machine, scope, goal)?;
-    machine.continue_with(goal)
+    machine.continue_with_query(goal)
 }
 
 fn called(machine: &mut Machine, [mut goal, result]: [Cell; 2]) -> Outcome {
@@ -360,6 +365,6 @@ fn create_unit(machine: &mut Machine, [unit, file]: [Cell; 2]) -> Outcome {
 }
 
 fn in_context(machine: &mut Machine, [context, units, goal]: [Cell; 3]) -> Outcome {
-    let goal = units::extend(machine, machine.atom_argument(context)?, units, goal)?;
-    machine.continue_with(goal)
+    let view = units::extend(machine, machine.atom_argument(context)?, units)?;
+    continue_in(machine, view, goal)
 }

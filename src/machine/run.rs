@@ -46,7 +46,7 @@ impl Machine {
 
     /// Goes on with a goal that is run seldom, or whose choice points are watched. Its calls take the entry
     /// points that suit their present arguments.
-    pub(super) fn continue_with_query(&mut self, goal: Cell) -> Outcome {
+    pub fn continue_with_query(&mut self, goal: Cell) -> Outcome {
         self.continue_with_skeleton(goal, self.stacks.level(), true)
     }
 

@@ -11,7 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::plan::{self, Planned, PlannedClause, Scope};
 use super::rename::names_in;
 use super::sections;
-use super::{Kind, Modules, Use, declare_scope, global, resolve_clause, resolve_goal, standard};
+use super::{Kind, Modules, Use, declare_scope, global, resolve_clause, standard};
 use crate::database::{Clause, Parent, Place};
 use crate::library::indicators;
 use crate::load::{self, Declared, Source};
@@ -58,8 +58,8 @@ pub fn is_context(heap: &Heap, term: Cell) -> bool {
     parts(heap, term).iter().all(|part| part.as_atom().is_some_and(|name| name != Atom::NIL))
 }
 
-/// The goal to run for `Units >> Goal` in the context whose view is `below`.
-pub fn extend(machine: &mut Machine, below: Atom, units: Cell, goal: Cell) -> Result<Cell, Error> {
+/// The scope of the goal in `Units >> Goal`, in the context whose view is `below`.
+pub fn extend(machine: &mut Machine, below: Atom, units: Cell) -> Result<Atom, Error> {
     let added = parts(&machine.heap, units);
     let registry = registry(machine);
     let mut context = registry.contexts.get(&below).cloned().unwrap_or_default();
@@ -71,11 +71,10 @@ pub fn extend(machine: &mut Machine, below: Atom, units: Cell, goal: Cell) -> Re
         }
         context.push(unit);
     }
-    let view = match registry.views.get(&context) {
-        Some(&view) => view,
-        None => build(machine, context)?,
-    };
-    resolve_goal(machine, view, goal)
+    match registry.views.get(&context) {
+        Some(&view) => Ok(view),
+        None => build(machine, context),
+    }
 }
 
 /// Loads the file of a unit. With the view of a context, the unit will always stand on that context.
