@@ -61,8 +61,13 @@ pub enum Instruction {
     Binary { operation: Binary, to: Register, left: Register, right: Register },
     BinaryConstant { operation: Binary, to: Register, left: Register, right: Cell },
     Unary { operation: Unary, to: Register, from: Register },
-    /// `arg/3` with a bound position. Anything unusual is left to `builtin`.
-    Argument { to: Register, position: Register, term: Register, builtin: BuiltinId, otherwise: Address },
+
+    // The common cases of three built-ins. Each skips the `Builtin` after it, which does the others.
+    Argument { to: Register, position: Register, term: Register },
+    /// `functor/3`, from a term.
+    GetFunctor { from: Register, name: Register, arity: Register },
+    /// `functor/3`, to a term.
+    PutFunctor { to: Register, name: Register, arity: Register },
     /// A deterministic built-in. It keeps the registers.
     Builtin { builtin: BuiltinId, operands: Span, otherwise: Address },
 
@@ -80,8 +85,12 @@ pub enum Instruction {
     /// Returns from a clause that has no frame.
     Proceed,
     Jump { to: Address },
-    /// Jumps by the key of a register, and leaves the register dereferenced.
-    Switch { on: Register, unbound: Address, list: Address, key: Cell, matched: Address, table: u32 },
+    /// Jumps by the key of a register, and leaves the register dereferenced. The head and tail of a
+    /// list go to `parts`, which spares the clause its `GetList`.
+    Switch {
+        on: Register, parts: [Register; 2], unbound: Address, list: Address,
+        key: Cell, matched: Address, table: u32,
+    },
 
     // Shallow backtracking, for a guard that binds: no choice point, only a mark on trail and heap.
     Mark,
@@ -189,7 +198,6 @@ impl Instruction {
             | Instruction::Relate { otherwise, .. }
             | Instruction::Compare { otherwise, .. }
             | Instruction::CompareConstant { otherwise, .. }
-            | Instruction::Argument { otherwise, .. }
             | Instruction::Builtin { otherwise, .. }
             | Instruction::Woken { otherwise } => Some(otherwise),
             Instruction::Neck { alternative, .. } | Instruction::Try { alternative, .. } => Some(alternative),

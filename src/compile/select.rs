@@ -7,7 +7,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::code::{BACKTRACK, Code, SwitchTable, UnitId};
 use super::lower::{ClauseSource, Context};
-use super::{Address, Compiler, Instruction, Register};
+use super::{Address, Compiler, Instruction, Register, SCRATCH};
 use crate::analysis::{Entry, Known};
 use crate::database::{Goal, Purity};
 use crate::term::{Cell, Error, Functor, Tag, Terms};
@@ -67,13 +67,20 @@ impl Compiler<'_> {
             return compiled;
         };
         code.instructions[stub as usize] = Instruction::Jump { to: address };
-        if let Instruction::Switch { unbound, list, matched, table, .. } =
+        let first = code.instructions[address as usize];
+        if let Instruction::Switch { on, parts, unbound, list, matched, table, .. } =
             &mut code.instructions[case.switch as usize]
         {
             let SwitchTable { cases, otherwise } = &mut code.tables[*table as usize];
             let keyed = case.key.and_then(|key| cases.get_mut(&key));
             let ways = [unbound, list, matched, otherwise].into_iter().chain(keyed);
             ways.filter(|way| **way == stub).for_each(|way| *way = address);
+            if let Instruction::GetList { from, head, tail, .. } = first
+                && from == *on
+                && case.key == Some(Functor::LIST.header())
+            {
+                (*parts, *list) = ([head, tail], address + 1);
+            }
         }
         Ok(address)
     }
@@ -202,6 +209,7 @@ fn switch(code: &mut Code, selection: &Selection, partition: Partition) -> Addre
     let (key, matched) = cases.pop().unwrap_or((Functor::LIST.header(), list));
     code.tables.push(SwitchTable { cases: cases.into_iter().collect(), otherwise });
     let (on, table) = (argument as Register, code.tables.len() as u32 - 1);
-    code.instructions[switch as usize] = Instruction::Switch { on, unbound, list, key, matched, table };
+    code.instructions[switch as usize] =
+        Instruction::Switch { on, parts: [SCRATCH; 2], unbound, list, key, matched, table };
     switch
 }

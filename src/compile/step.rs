@@ -57,6 +57,12 @@ pub enum Action {
         term: Cell,
         argument: Cell,
     },
+    Functor {
+        builtin: BuiltinId,
+        term: Cell,
+        name: Cell,
+        arity: Cell,
+    },
     Builtin {
         builtin: BuiltinId,
         is_pure: bool,
@@ -106,7 +112,10 @@ impl Step {
     /// Whether it can be part of a guard: it needs no frame, no choice point and no mark of its own.
     pub fn is_shallow(&self) -> bool {
         match self.action {
-            Action::Unify(..) | Action::Evaluate { .. } | Action::Argument { .. } => true,
+            Action::Unify(..)
+            | Action::Evaluate { .. }
+            | Action::Argument { .. }
+            | Action::Functor { .. } => true,
             Action::Builtin { is_pure, .. } => is_pure,
             _ => self.is_test(),
         }

@@ -138,6 +138,7 @@ fn operands(action: &Action) -> Vec<Cell> {
         | Action::Evaluate { result: left, expression: right } => vec![left, right],
         Action::Test(_, term) => vec![term],
         Action::Argument { position, term, argument, .. } => vec![position, term, argument],
+        Action::Functor { term, name, arity, .. } => vec![term, name, arity],
         Action::Builtin { ref arguments, .. } => arguments.clone(),
         Action::Cut { level, .. } | Action::SoftCut { level } => vec![Cell::variable(level)],
         _ => Vec::new(),

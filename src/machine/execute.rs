@@ -9,6 +9,9 @@ use crate::compile::{
 };
 use crate::term::{Cell, Error, Functor, Heap, Tag, Terms, identical};
 
+/// A wider compound is left to `functor/3`, which checks the stack limit.
+const WIDEST_UNCHECKED_TERM: i64 = 256;
+
 /// Why the inner loop stopped.
 pub enum Stop {
     /// At the instruction before [`Stacks::next`], which it has not begun.
@@ -47,21 +50,6 @@ pub fn execute(
     let mut next = stacks.next as usize;
     let mut this = Processor { code, heap, stacks, registers };
 
-    macro_rules! require {
-        ($holds:expr, $otherwise:expr) => {
-            if !$holds {
-                next = $otherwise as usize;
-            }
-        };
-    }
-    macro_rules! call {
-        ($target:expr) => {
-            match this.enter($target) {
-                Some(address) => next = address as usize,
-                None => return Ok(Stop::Call($target)),
-            }
-        };
-    }
     macro_rules! compute {
         ($to:expr, $operation:expr, $left:expr, $right:expr) => {{
             let (left, right) = (this.get($left), $right);
@@ -70,195 +58,224 @@ pub fn execute(
         }};
     }
 
-    loop {
-        let instruction = &instructions[next];
-        next += 1;
-        match *instruction {
-            Instruction::Move(ref moves) => this.copy(moves),
-            Instruction::Load(ref loads) => this.load(loads),
-            Instruction::LoadFar { to, slot } => this.set(to, this.stacks.slot(slot)),
-            Instruction::Store { first, ref from } => {
-                from.each(|at, register| this.stacks.set_slot(first + at as u32, this.get(register)));
-            }
-            Instruction::PutConstant { to, constant } => this.set(to, constant),
-            Instruction::PutVariable { to } => {
-                let variable = this.heap.variable();
-                this.set(to, variable);
-            }
-            Instruction::PutList { to, head, tail } => {
-                let list = Cell::pointer(Tag::List, this.heap.top());
-                this.heap.extend([this.get(head), this.get(tail)]);
-                this.set(to, list);
-            }
-            Instruction::PutCompound { to, functor, operands } => {
-                let compound = this.heap.open(functor);
-                this.push_operands(code.operands(operands));
-                this.set(to, compound);
-            }
-            Instruction::PutTemplate { to, template } => {
-                let term =
-                    instantiate(&code.templates[template as usize], this.heap, this.stacks, this.registers);
-                this.set(to, term);
-            }
-
-            Instruction::Unify { left, right, otherwise } => {
-                require!(this.unify(this.get(left), this.get(right)), otherwise);
-            }
-            Instruction::GetConstant { from, constant, otherwise } => {
-                require!(this.get_constant(this.get(from), constant), otherwise);
-            }
-            Instruction::GetList { from, head, tail, otherwise } => {
-                require!(this.get_list(from, head, tail), otherwise);
-            }
-            Instruction::GetListWith { from, head, tail, otherwise } => {
-                require!(this.get_list_with(from, head, tail), otherwise);
-            }
-            Instruction::GetArguments { from, functor, ref to, otherwise } => match this
-                .find_struct(from, functor)
-            {
-                Found::Arguments(first) => to.each(|at, register| this.set(register, this.heap[first + at])),
-                Found::Opened => to.each(|_, register| {
-                    let variable = this.heap.variable();
-                    this.set(register, variable);
-                }),
-                Found::Clash => next = otherwise as usize,
-            },
-            Instruction::GetCompound { from, functor, operands, otherwise } => {
-                require!(this.get_compound(from, functor, code.operands(operands)), otherwise);
-            }
-
-            Instruction::Test { from, kinds, otherwise } => require!(kinds.meets(this.kind(from)), otherwise),
-            Instruction::Relate { relation, left, right, otherwise } => {
-                require!(this.relate(relation, left, right), otherwise);
-            }
-            Instruction::Compare { test, left, right, otherwise } => {
-                let (left, right) = (this.get(left), this.get(right));
-                require!(arithmetic::compare(this.heap, evaluator, test, left, right)?, otherwise);
-            }
-            Instruction::CompareConstant { test, left, right, otherwise } => {
-                require!(arithmetic::compare(this.heap, evaluator, test, this.get(left), right)?, otherwise);
-            }
-            Instruction::Evaluate { to, from } => {
-                let mut value = this.deref(from);
-                if value.tag() != Tag::Int {
-                    value = arithmetic::evaluate(this.heap, evaluator, value)?;
+    // An indirect jump costs more than a conditional one. So failure and calls, whose next step is nearly
+    // always the same, leave the `match` for code that tests for that step.
+    'run: loop {
+        let target = 'call: {
+            let otherwise = 'fail: {
+                macro_rules! require {
+                    ($holds:expr, $otherwise:expr) => {
+                        if !$holds {
+                            break 'fail $otherwise;
+                        }
+                    };
                 }
-                this.set(to, value);
-            }
-            Instruction::Add { to, left, right } => compute!(to, Binary::Add, left, this.get(right)),
-            Instruction::Subtract { to, left, right } => {
-                compute!(to, Binary::Subtract, left, this.get(right))
-            }
-            Instruction::AddConstant { to, left, right } => compute!(to, Binary::Add, left, right),
-            Instruction::Binary { operation, to, left, right } => {
-                compute!(to, operation, left, this.get(right))
-            }
-            Instruction::BinaryConstant { operation, to, left, right } => {
-                compute!(to, operation, left, right)
-            }
-            Instruction::Unary { operation, to, from } => {
-                let operand = this.get(from);
-                let result = arithmetic::unary(this.heap, evaluator, operation, operand)?;
-                this.set(to, result);
-            }
-            Instruction::Argument { to, position, term, .. } => match this.argument(position, term) {
-                Some(argument) => this.set(to, argument),
-                None => break,
-            },
+                let instruction = &instructions[next];
+                next += 1;
+                match *instruction {
+                    Instruction::Move(ref moves) => this.copy(moves),
+                    Instruction::Load(ref loads) => this.load(loads),
+                    Instruction::LoadFar { to, slot } => this.set(to, this.stacks.slot(slot)),
+                    Instruction::Store { first, ref from } => {
+                        from.each(|at, register| this.stacks.set_slot(first + at as u32, this.get(register)));
+                    }
+                    Instruction::PutConstant { to, constant } => this.set(to, constant),
+                    Instruction::PutVariable { to } => {
+                        let variable = this.heap.variable();
+                        this.set(to, variable);
+                    }
+                    Instruction::PutList { to, head, tail } => {
+                        let list = Cell::pointer(Tag::List, this.heap.top());
+                        this.heap.extend([this.get(head), this.get(tail)]);
+                        this.set(to, list);
+                    }
+                    Instruction::PutCompound { to, functor, operands } => {
+                        let compound = this.heap.open(functor);
+                        this.push_operands(code.operands(operands));
+                        this.set(to, compound);
+                    }
+                    Instruction::PutTemplate { to, template } => {
+                        let term = instantiate(
+                            &code.templates[template as usize],
+                            this.heap,
+                            this.stacks,
+                            this.registers,
+                        );
+                        this.set(to, term);
+                    }
 
-            Instruction::Allocate { size, ref from } => {
-                this.stacks.allocate(size);
-                from.each(|at, register| this.stacks.set_slot(at as u32, this.get(register)));
-            }
-            Instruction::Deallocate => this.stacks.deallocate(),
-            Instruction::Call { target, ref loads } => {
-                this.load(loads);
-                this.stacks.continuation = next as Address;
-                call!(target);
-            }
-            Instruction::LastCall { target, ref loads } => {
-                this.load(loads);
-                this.stacks.deallocate();
-                call!(target);
-            }
-            Instruction::Execute { target, ref moves } => {
-                this.copy(moves);
-                call!(target);
-            }
-            Instruction::Return => {
-                this.stacks.deallocate();
-                next = this.stacks.continuation as usize;
-            }
-            Instruction::Proceed => next = this.stacks.continuation as usize,
-            Instruction::Jump { to } => next = to as usize,
-            Instruction::Switch { on, unbound, list, key, matched, table } => {
-                let term = this.deref(on);
-                this.set(on, term);
-                next = if term.tag() == Tag::List {
-                    list
-                } else if term.is_var() {
-                    unbound
-                } else if key == if term.tag() == Tag::Struct { this.heap[term.index()] } else { term } {
-                    matched
-                } else {
-                    this.look_up(term, key, matched, table)
-                } as usize;
-            }
+                    Instruction::Unify { left, right, otherwise } => {
+                        require!(this.unify(this.get(left), this.get(right)), otherwise);
+                    }
+                    Instruction::GetConstant { from, constant, otherwise } => {
+                        require!(this.get_constant(this.get(from), constant), otherwise);
+                    }
+                    Instruction::GetList { from, head, tail, otherwise } => {
+                        require!(this.get_list(from, head, tail), otherwise);
+                    }
+                    Instruction::GetListWith { from, head, tail, otherwise } => {
+                        require!(this.get_list_with(from, head, tail), otherwise);
+                    }
+                    Instruction::GetArguments { from, functor, ref to, otherwise } => {
+                        match this.find_struct(from, functor) {
+                            Found::Arguments(first) => {
+                                to.each(|at, register| this.set(register, this.heap[first + at]))
+                            }
+                            Found::Opened => to.each(|_, register| {
+                                let variable = this.heap.variable();
+                                this.set(register, variable);
+                            }),
+                            Found::Clash => break 'fail otherwise,
+                        }
+                    }
+                    Instruction::GetCompound { from, functor, operands, otherwise } => {
+                        require!(this.get_compound(from, functor, code.operands(operands)), otherwise);
+                    }
 
-            Instruction::Mark => {
-                (this.stacks.mark, this.stacks.boundary) = (this.stacks.trail.len(), this.heap.top())
-            }
-            Instruction::Undo => {
-                this.stacks.undo(this.heap, this.stacks.mark);
-                this.heap.truncate(this.stacks.boundary);
-                this.stacks.reset_boundary(this.heap);
-            }
-            Instruction::Unmark => this.stacks.reset_boundary(this.heap),
+                    Instruction::Test { from, kinds, otherwise } => {
+                        require!(kinds.meets(this.kind(from)), otherwise)
+                    }
+                    Instruction::Relate { relation, left, right, otherwise } => {
+                        require!(this.relate(relation, left, right), otherwise);
+                    }
+                    Instruction::Compare { test, left, right, otherwise } => {
+                        let (left, right) = (this.get(left), this.get(right));
+                        require!(arithmetic::compare(this.heap, evaluator, test, left, right)?, otherwise);
+                    }
+                    Instruction::CompareConstant { test, left, right, otherwise } => {
+                        require!(
+                            arithmetic::compare(this.heap, evaluator, test, this.get(left), right)?,
+                            otherwise
+                        );
+                    }
+                    Instruction::Evaluate { to, from } => {
+                        let mut value = this.deref(from);
+                        if value.tag() != Tag::Int {
+                            value = arithmetic::evaluate(this.heap, evaluator, value)?;
+                        }
+                        this.set(to, value);
+                    }
+                    Instruction::Add { to, left, right } => compute!(to, Binary::Add, left, this.get(right)),
+                    Instruction::Subtract { to, left, right } => {
+                        compute!(to, Binary::Subtract, left, this.get(right))
+                    }
+                    Instruction::AddConstant { to, left, right } => compute!(to, Binary::Add, left, right),
+                    Instruction::Binary { operation, to, left, right } => {
+                        compute!(to, operation, left, this.get(right))
+                    }
+                    Instruction::BinaryConstant { operation, to, left, right } => {
+                        compute!(to, operation, left, right)
+                    }
+                    Instruction::Unary { operation, to, from } => {
+                        let operand = this.get(from);
+                        let result = arithmetic::unary(this.heap, evaluator, operation, operand)?;
+                        this.set(to, result);
+                    }
+                    Instruction::Argument { to, position, term } => {
+                        next += usize::from(this.argument(to, position, term).is_some())
+                    }
+                    Instruction::GetFunctor { from, name, arity } => {
+                        next += usize::from(this.get_functor(from, name, arity).is_some())
+                    }
+                    Instruction::PutFunctor { to, name, arity } => {
+                        next += usize::from(this.put_functor(to, name, arity).is_some())
+                    }
 
-            Instruction::Neck { alternative, arity, marked, level } => {
-                if !marked {
-                    (this.stacks.mark, this.stacks.boundary) = (this.stacks.trail.len(), this.heap.top());
+                    Instruction::Allocate { size, ref from } => {
+                        this.stacks.allocate(size);
+                        from.each(|at, register| this.stacks.set_slot(at as u32, this.get(register)));
+                    }
+                    Instruction::Deallocate => this.stacks.deallocate(),
+                    Instruction::Call { target, ref loads } => {
+                        this.load(loads);
+                        this.stacks.continuation = next as Address;
+                        break 'call target;
+                    }
+                    Instruction::LastCall { target, ref loads } => {
+                        this.load(loads);
+                        this.stacks.deallocate();
+                        break 'call target;
+                    }
+                    Instruction::Execute { target, ref moves } => {
+                        this.copy(moves);
+                        break 'call target;
+                    }
+                    Instruction::Return => {
+                        this.stacks.deallocate();
+                        next = this.stacks.continuation as usize;
+                    }
+                    Instruction::Proceed => next = this.stacks.continuation as usize,
+                    Instruction::Jump { to } => next = to as usize,
+                    Instruction::Switch { .. } => {
+                        next = this.switch(instruction).unwrap_or(BACKTRACK) as usize
+                    }
+
+                    Instruction::Mark => {
+                        (this.stacks.mark, this.stacks.boundary) = (this.stacks.trail.len(), this.heap.top())
+                    }
+                    Instruction::Undo => {
+                        this.stacks.undo(this.heap, this.stacks.mark);
+                        this.heap.truncate(this.stacks.boundary);
+                        this.stacks.reset_boundary(this.heap);
+                    }
+                    Instruction::Unmark => this.stacks.reset_boundary(this.heap),
+
+                    Instruction::Neck { alternative, arity, marked, level } => {
+                        if !marked {
+                            (this.stacks.mark, this.stacks.boundary) =
+                                (this.stacks.trail.len(), this.heap.top());
+                        }
+                        this.set(level, this.stacks.level());
+                        this.stacks.push_marked_choice(
+                            this.stacks.mark,
+                            alternative,
+                            &this.registers[..arity.into()],
+                        );
+                    }
+                    Instruction::Try { alternative, level } => {
+                        this.stacks.set_slot(level, this.stacks.level());
+                        this.stacks.continuation = alternative;
+                        this.stacks.push_choice(this.heap, alternative, &[]);
+                    }
+                    Instruction::Level { to } => this.set(to, this.stacks.level()),
+                    Instruction::Cut { level, keep } => {
+                        let level = this.read(level).index() + usize::from(keep);
+                        if level < this.stacks.special_level {
+                            break 'run;
+                        }
+                        this.stacks.cut(this.heap, level);
+                    }
+                    Instruction::SoftCut { level } => {
+                        let level = this.read(level).index();
+                        this.stacks.choices[level].alternative = BACKTRACK;
+                        if level + 1 == this.stacks.choices.len() {
+                            this.stacks.cut(this.heap, level);
+                        }
+                    }
+                    Instruction::Backtrack => break 'fail BACKTRACK,
+                    Instruction::Woken { otherwise } => require!(!this.stacks.woken.is_empty(), otherwise),
+
+                    Instruction::Builtin { .. }
+                    | Instruction::Select { .. }
+                    | Instruction::Native { .. }
+                    | Instruction::Interpret { .. }
+                    | Instruction::Resume
+                    | Instruction::Solved
+                    | Instruction::LeaveScope
+                    | Instruction::EnterSite { .. }
+                    | Instruction::LeaveSite { .. } => break 'run,
                 }
-                this.set(level, this.stacks.level());
-                this.stacks.push_marked_choice(
-                    this.stacks.mark,
-                    alternative,
-                    &this.registers[..arity.into()],
-                );
-            }
-            Instruction::Try { alternative, level } => {
-                this.stacks.set_slot(level, this.stacks.level());
-                this.stacks.continuation = alternative;
-                this.stacks.push_choice(this.heap, alternative, &[]);
-            }
-            Instruction::Level { to } => this.set(to, this.stacks.level()),
-            Instruction::Cut { level, keep } => {
-                let level = this.read(level).index() + usize::from(keep);
-                if level < this.stacks.special_level {
-                    break;
-                }
-                this.stacks.cut(this.heap, level);
-            }
-            Instruction::SoftCut { level } => {
-                let level = this.read(level).index();
-                this.stacks.choices[level].alternative = BACKTRACK;
-                if level + 1 == this.stacks.choices.len() {
-                    this.stacks.cut(this.heap, level);
-                }
-            }
-            Instruction::Backtrack => next = this.stacks.backtrack(this.heap, this.registers) as usize,
-            Instruction::Woken { otherwise } => require!(!this.stacks.woken.is_empty(), otherwise),
-
-            Instruction::Builtin { .. }
-            | Instruction::Select { .. }
-            | Instruction::Native { .. }
-            | Instruction::Interpret { .. }
-            | Instruction::Resume
-            | Instruction::Solved
-            | Instruction::LeaveScope
-            | Instruction::EnterSite { .. }
-            | Instruction::LeaveSite { .. } => break,
-        }
+                continue 'run;
+            };
+            next = if otherwise == BACKTRACK {
+                this.stacks.backtrack(this.heap, this.registers)
+            } else {
+                otherwise
+            } as usize;
+            continue 'run;
+        };
+        let Some(address) = this.enter(target) else { return Ok(Stop::Call(target)) };
+        next = this.switch(&instructions[address as usize]).unwrap_or(address) as usize;
     }
     this.stacks.next = next as Address;
     Ok(Stop::Instruction)
@@ -336,12 +353,29 @@ impl Processor<'_> {
     }
 
     #[inline(always)]
-    fn look_up(&self, term: Cell, key: Cell, matched: Address, table: u32) -> Address {
-        let table = &self.code.tables[table as usize];
-        match self.heap.key(term) {
-            Some(found) if found == key => matched,
-            found => found.and_then(|found| table.cases.get(&found)).copied().unwrap_or(table.otherwise),
+    fn switch(&mut self, instruction: &Instruction) -> Option<Address> {
+        let Instruction::Switch { on, parts, unbound, list, key, matched, table } = *instruction else {
+            return None;
+        };
+        let term = self.deref(on);
+        self.set(on, term);
+        let found = match term.tag() {
+            Tag::List => {
+                self.set(parts[0], self.heap[term.index()]);
+                self.set(parts[1], self.heap[term.index() + 1]);
+                return Some(list);
+            }
+            _ if term.is_var() => return Some(unbound),
+            Tag::Struct => self.heap[term.index()],
+            _ if term == key => return Some(matched),
+            Tag::Boxed => self.heap.key(term)?,
+            _ => term,
+        };
+        if found == key {
+            return Some(matched);
         }
+        let table = &self.code.tables[table as usize];
+        Some(table.cases.get(&found).copied().unwrap_or(table.otherwise))
     }
 
     #[inline(always)]
@@ -482,8 +516,28 @@ impl Processor<'_> {
     }
 
     #[inline(always)]
-    fn argument(&self, position: Register, term: Register) -> Option<Cell> {
+    fn argument(&mut self, to: Register, position: Register, term: Register) -> Option<()> {
         let position = usize::try_from(self.deref(position).as_int()? - 1).ok()?;
-        self.heap.arguments(self.get(term)).get(position).copied()
+        self.set(to, *self.heap.arguments(self.get(term)).get(position)?);
+        Some(())
+    }
+
+    #[inline(always)]
+    fn get_functor(&mut self, from: Register, name: Register, arity: Register) -> Option<()> {
+        let (functor, _) = self.heap.callable(self.get(from))?;
+        self.set(name, functor.name().into());
+        self.set(arity, Cell::int(functor.arity() as i64));
+        Some(())
+    }
+
+    #[inline(always)]
+    fn put_functor(&mut self, to: Register, name: Register, arity: Register) -> Option<()> {
+        let arity =
+            self.deref(arity).as_int().filter(|arity| (1..=WIDEST_UNCHECKED_TERM).contains(arity))? as usize;
+        let compound = self.heap.open(Functor::new(self.deref(name).as_atom()?, arity));
+        let first = self.heap.top();
+        self.heap.extend((first..first + arity).map(Cell::variable));
+        self.set(to, compound);
+        Some(())
     }
 }

@@ -101,12 +101,9 @@ impl Machine {
                         *argument =
                             read_operand(operand, &mut self.heap, &self.stacks, &mut self.registers.0);
                     }
-                    self.step_builtin(builtin, &arguments, otherwise)?;
-                }
-                Instruction::Argument { to, position, term, builtin, otherwise } => {
-                    let arguments = [self.registers[position], self.registers[term], self.heap.variable()];
-                    self.registers[to] = arguments[2];
-                    self.step_builtin(builtin, &arguments, otherwise)?;
+                    if !self.call_builtin(builtin, &arguments)? {
+                        self.stacks.next = otherwise;
+                    }
                 }
                 Instruction::Native { builtin, arity } => {
                     let mut arguments = [Cell::default(); MOST_BUILTIN_ARGUMENTS];
@@ -130,20 +127,6 @@ impl Machine {
                 instruction => unreachable!("the inner loop runs {instruction:?}"),
             }
         }
-    }
-
-    /// A step inside a clause.
-    #[inline]
-    fn step_builtin(
-        &mut self,
-        builtin: BuiltinId,
-        arguments: &[Cell],
-        otherwise: Address,
-    ) -> Result<(), Error> {
-        if !self.call_builtin(builtin, arguments)? {
-            self.stacks.next = otherwise;
-        }
-        Ok(())
     }
 
     /// A step that stands for a whole predicate: it returns, fails, or has set where to go on.

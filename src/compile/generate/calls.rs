@@ -1,11 +1,12 @@
 //! Passing arguments and calling.
 
 use super::Generator;
+use crate::analysis::Known;
 use crate::compile::code::Callee;
 use crate::compile::instruction::Few;
 use crate::compile::step::Variable;
 use crate::compile::usage::occurrences;
-use crate::compile::{Instruction, Loads, Moves, Register, SCRATCH};
+use crate::compile::{Instruction, Loads, Moves, Operand, Register, SCRATCH};
 use crate::database::BuiltinId;
 use crate::term::Cell;
 
@@ -20,6 +21,36 @@ impl Generator<'_> {
         self.emit(Instruction::Builtin { builtin, operands, otherwise: self.otherwise() });
         if !is_pure {
             self.forget_groundness();
+        }
+    }
+
+    pub(super) fn argument(&mut self, builtin: BuiltinId, position: Cell, term: Cell, argument: Cell) {
+        let (position, term) = (self.value(position), self.value(term));
+        let to = self.register_for(argument);
+        let operands = [Operand::Register(position), Operand::Register(term), Operand::New(to)];
+        self.shortcut(Instruction::Argument { to, position, term }, builtin, &operands);
+        self.match_term(to, argument, Known::Nothing);
+    }
+
+    pub(super) fn functor(&mut self, builtin: BuiltinId, term: Cell, name: Cell, arity: Cell) {
+        if self.is_fresh(name) && self.is_fresh(arity) && !self.is_fresh(term) && term.is_var() {
+            let (from, parts) = (self.value(term), [self.register_for(name), self.registers.temporary()]);
+            let operands = [Operand::Register(from), Operand::New(parts[0]), Operand::New(parts[1])];
+            self.shortcut(
+                Instruction::GetFunctor { from, name: parts[0], arity: parts[1] },
+                builtin,
+                &operands,
+            );
+            self.match_term(parts[0], name, Known::Ground);
+            self.match_term(parts[1], arity, Known::Integer);
+        } else if self.is_fresh(term) {
+            let (name, arity) = (self.value(name), self.value(arity));
+            let to = self.register_for(term);
+            let operands = [Operand::New(to), Operand::Register(name), Operand::Register(arity)];
+            self.shortcut(Instruction::PutFunctor { to, name, arity }, builtin, &operands);
+            self.match_term(to, term, Known::Nonvar);
+        } else {
+            self.builtin(builtin, true, &[term, name, arity]);
         }
     }
 
@@ -92,6 +123,13 @@ impl Generator<'_> {
             }
         }
         Few::chunks(&ordered).for_each(|moves| self.emit(Instruction::Move(moves)));
+    }
+
+    /// The built-in binds only the new variables among its operands, so a guard needs no mark for it.
+    fn shortcut(&mut self, common_case: Instruction, builtin: BuiltinId, operands: &[Operand]) {
+        let operands = self.code.span(operands);
+        self.emit(common_case);
+        self.emit(Instruction::Builtin { builtin, operands, otherwise: self.otherwise() });
     }
 
     /// Whether the argument for register `to` can be built right there, when its turn comes.

@@ -162,11 +162,9 @@ impl Generator<'_> {
                 self.emit(Instruction::Relate { relation, left, right, otherwise: self.otherwise() });
             }
             Action::Argument { builtin, position, term, argument } => {
-                let (position, term) = (self.value(position), self.value(term));
-                let to = self.register_for(argument);
-                self.emit(Instruction::Argument { to, position, term, builtin, otherwise: self.otherwise() });
-                self.match_term(to, argument, Known::Nothing);
+                self.argument(builtin, position, term, argument)
             }
+            Action::Functor { builtin, term, name, arity } => self.functor(builtin, term, name, arity),
             Action::Builtin { builtin, is_pure, ref arguments } => self.builtin(builtin, is_pure, arguments),
             Action::Call { callee, name, ref arguments } => self.call(callee, name, arguments, is_last),
             Action::Wake(callee) => self.wake(callee),

@@ -17,6 +17,7 @@ enum Primitive {
     Unify,
     Is,
     Argument,
+    Functor,
     Compare(Comparison),
     Test(Kinds),
     Relate(Relation),
@@ -27,6 +28,7 @@ static PRIMITIVES: LazyLock<FxHashMap<Functor, Primitive>> = LazyLock::new(|| {
         ("=", 2, Primitive::Unify),
         ("is", 2, Primitive::Is),
         ("arg", 3, Primitive::Argument),
+        ("functor", 3, Primitive::Functor),
         ("=:=", 2, Primitive::Compare(Comparison::Equal)),
         ("=\\=", 2, Primitive::Compare(Comparison::NotEqual)),
         ("<", 2, Primitive::Compare(Comparison::Less)),
@@ -91,6 +93,10 @@ impl Lowering<'_, '_> {
                 if !position.is_var() || self.bound.contains(&position.index()) =>
             {
                 Action::Argument { builtin, position, term, argument }
+            }
+            (Some(Primitive::Functor), &[term, name, arity]) => {
+                self.note_bound(&[arity]);
+                Action::Functor { builtin, term, name, arity }
             }
             _ if declaration.determinism == Determinism::Nondet
                 || declaration.purity == Purity::Unbounded =>

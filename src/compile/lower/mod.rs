@@ -190,7 +190,11 @@ impl Lowering<'_, '_> {
         };
         let binds = matches!(
             action,
-            Action::Unify(..) | Action::Evaluate { .. } | Action::Argument { .. } | Action::Builtin { .. }
+            Action::Unify(..)
+                | Action::Evaluate { .. }
+                | Action::Argument { .. }
+                | Action::Functor { .. }
+                | Action::Builtin { .. }
         );
         steps.push(Step::new(action));
         if binds && self.context.options.coroutining {
