@@ -1,6 +1,6 @@
-:- module(records, [recorda/2, recorda/3, recordz/2, recordz/3, recorded/2, recorded/3, erase/1, flag/3]).
+:- module(records, [recorda/2, recorda/3, recordz/2, recordz/3, recorded/2, recorded/3, flag/3]).
 
-:- dynamic(records_entry/3).        % Key, the number in its reference, Value
+:- dynamic(records_entry/2).        % Key, Value
 :- dynamic(records_flag/2).         % Key, Value
 
 %!  recorda(+Key, +Value) is det.
@@ -10,9 +10,9 @@ recorda(Key, Value) :-
 
 %!  recorda(+Key, +Value, -Reference) is det.
 %   Like recorda/2, with a reference for erase/1.
-recorda(Key, Value, '$record'(Number)) :-
-    records_new(Key, General, Number),
-    asserta(records_entry(General, Number, Value)).
+recorda(Key, Value, Reference) :-
+    records_key(Key, General),
+    asserta(records_entry(General, Value), Reference).
 
 %!  recordz(+Key, +Value) is det.
 %   Keeps a copy of Value after the others under Key.
@@ -21,29 +21,19 @@ recordz(Key, Value) :-
 
 %!  recordz(+Key, +Value, -Reference) is det.
 %   Like recordz/2, with a reference for erase/1.
-recordz(Key, Value, '$record'(Number)) :-
-    records_new(Key, General, Number),
-    assertz(records_entry(General, Number, Value)).
+recordz(Key, Value, Reference) :-
+    records_key(Key, General),
+    assertz(records_entry(General, Value), Reference).
 
 %!  recorded(?Key, ?Value) is nondet.
 %   Value is kept under Key.
 recorded(Key, Value) :-
-    records_entry(Key, _, Value).
+    records_entry(Key, Value).
 
 %!  recorded(?Key, ?Value, ?Reference) is nondet.
 %   Like recorded/2, with a reference for erase/1.
-recorded(Key, Value, '$record'(Number)) :-
-    records_entry(Key, Number, Value).
-
-%!  erase(+Reference) is det.
-%   Removes a recorded value.
-erase(Reference) :-
-    must_be(ground, Reference),
-    (   Reference = '$record'(Number),
-        retract(records_entry(_, Number, _))
-    ->  true
-    ;   existence_error(db_reference, Reference)
-    ).
+recorded(Key, Value, Reference) :-
+    clause(records_entry(Key, Value), true, Reference).
 
 %!  flag(+Key, -Old, +New) is semidet.
 %   Old is the value under Key, at first 0. It is replaced by New: an atom, or an expression's value.
@@ -59,10 +49,6 @@ flag(Key, Old, New) :-
     ),
     retractall(records_flag(General, _)),
     assertz(records_flag(General, Value)).
-
-records_new(Key, General, Number) :-
-    records_key(Key, General),
-    flag('$records', Number, Number + 1).
 
 records_key(Key, General) :-
     functor(Key, Name, Arity),

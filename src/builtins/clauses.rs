@@ -26,15 +26,29 @@ builtins! {
 }
 
 fn add(machine: &mut Machine, term: Cell, end: End) -> Outcome {
+    add_clause(machine, term, end).map(|_| true)
+}
+
+pub(super) fn add_clause(
+    machine: &mut Machine,
+    term: Cell,
+    end: End,
+) -> Result<(PredicateId, Arc<Clause>), Error> {
     let term = as_stored(machine, term, Use::Change)?;
     let (_, _, functor) = split(machine, term)?;
     let clause = Clause::checked(&mut machine.heap, term, None, &machine.database)?;
-    let predicate = make_dynamic(machine, functor)?;
-    if functor.untyped().is_some() {
-        return types::assert(machine, predicate, Arc::new(clause), end);
+    // Compiled code outlives its clause, and so does what the type checker notes.
+    if !clause.is_fact() || functor.untyped().is_some() {
+        machine.keep_atoms_of(&[term]);
     }
-    machine.database.add_clause(predicate, Arc::new(clause), end);
-    Ok(true)
+    let predicate = make_dynamic(machine, functor)?;
+    let clause = Arc::new(clause);
+    if functor.untyped().is_some() {
+        types::assert(machine, predicate, clause.clone(), end)?;
+    } else {
+        machine.database.add_clause(predicate, clause.clone(), end);
+    }
+    Ok((predicate, clause))
 }
 
 fn retract(machine: &mut Machine, [term]: [Cell; 1]) -> Outcome {
@@ -83,6 +97,12 @@ fn clause(machine: &mut Machine, [head, body]: [Cell; 2]) -> Outcome {
         return machine.continue_with(goal);
     }
     let head = as_stored(machine, head, Use::Read)?;
+    readable(machine, head, body)?
+        .map_or(Ok(false), |predicate| machine.continue_with_clauses(predicate, head, body))
+}
+
+/// The predicate whose clauses `clause(head, body)` reads, if there is one.
+pub(super) fn readable(machine: &mut Machine, head: Cell, body: Cell) -> Result<Option<PredicateId>, Error> {
     let functor = functor_of(machine, head)?;
     if !body.is_var() && !body.is_callable() {
         return Err(Fault::Type("callable", body).into());
@@ -94,11 +114,7 @@ fn clause(machine: &mut Machine, [head, body]: [Cell; 2]) -> Outcome {
         Some(Definition::Static) if machine.is_iso() => true,
         _ => is_protected(functor),
     };
-    match predicate {
-        _ if is_private => Err(refusal(machine, "access", "private_procedure", functor)),
-        Some(predicate) => machine.continue_with_clauses(predicate, head, body),
-        None => Ok(false),
-    }
+    if is_private { Err(refusal(machine, "access", "private_procedure", functor)) } else { Ok(predicate) }
 }
 
 /// The head, the body and the predicate of a clause.

@@ -22,6 +22,7 @@ mod messages;
 mod modules;
 mod mutation;
 mod predicates;
+mod references;
 mod sorting;
 mod statistics;
 mod substrings;
@@ -62,6 +63,7 @@ const TOPICS: &[&[Builtin]] = &[
     modules::BUILTINS,
     mutation::BUILTINS,
     predicates::BUILTINS,
+    references::BUILTINS,
     sorting::BUILTINS,
     statistics::BUILTINS,
     substrings::BUILTINS,

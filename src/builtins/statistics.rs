@@ -4,12 +4,12 @@ use std::time::{Duration, Instant};
 
 use super::builtins;
 use crate::machine::{Machine, Outcome};
-use crate::term::{Cell, Fault};
+use crate::term::{Cell, Fault, atom_count};
 
 builtins! {
     "statistics(+Key, -Value:ground)", Impure, Semidet, statistics,
         "A counter or a clock: inferences, cputime, runtime, walltime, max_paths, bundle_steps, path_steps, \
-         analysed, garbage_collection, globalused or stack.";
+         analysed, atoms, garbage_collection, globalused or stack.";
     "garbage_collect", Impure, Det, garbage_collect, "Collects the heap's garbage before the next call.";
 }
 
@@ -45,6 +45,7 @@ fn statistics(machine: &mut Machine, [key, value]: [Cell; 2]) -> Outcome {
             let time = counters.collection_time.as_millis() as u64;
             machine.heap.list(&[counters.collections, counters.collected_bytes, time].map(count))
         }
+        "atoms" => count(atom_count() as u64),
         "globalused" => bytes(machine.heap.top()),
         "stack" => bytes(machine.cells_in_use()),
         _ => return Err(Fault::Domain("statistics_key", key).into()),

@@ -112,7 +112,7 @@ impl Machine {
             TextForm::Codes | TextForm::Chars => self.reserve(2 * text.len())?,
         }
         Ok(match form {
-            TextForm::Atom => Atom::new(text).into(),
+            TextForm::Atom => self.temporary_atom(text).into(),
             TextForm::String => self.heap.string(text),
             _ => self
                 .heap

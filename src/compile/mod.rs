@@ -19,7 +19,7 @@ use std::sync::{Arc, Weak};
 
 use rustc_hash::FxHashMap;
 
-pub use code::{BACKTRACK, Callee, Code, Content, LEAVE_SCOPE, PROCEED, RESUME, SOLVED, Site, UNLINKED};
+pub use code::{BACKTRACK, Callee, Code, Content, LEAVE_SCOPE, PROCEED, RESUME, SOLVED, UNLINKED};
 pub use instruction::{
     Address, FrameSlot, Instruction, Kinds, Loads, Moves, Operand, Orderings, Register, Relation, SCRATCH,
     Target, Template,

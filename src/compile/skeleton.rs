@@ -61,9 +61,10 @@ impl Skeleton {
                 self.goals.push(part);
                 self.arguments.extend(arguments);
             }
-            if self.shape.len() == MOST_PARTS
-                || self.shape.len() == SUSPICIOUS_SIZE && !is_acyclic(heap, goal)
-            {
+            if self.shape.len() == MOST_PARTS {
+                return Err(Fault::Resource("goal_size").into());
+            }
+            if self.shape.len() == SUSPICIOUS_SIZE && !is_acyclic(heap, goal) {
                 return Err(Fault::Representation("acyclic_term").into());
             }
         }

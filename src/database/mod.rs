@@ -206,6 +206,15 @@ impl Database {
         self[store].add(clause, end, now);
     }
 
+    /// Where a clause is, if it is living.
+    pub fn slot_of(&mut self, id: PredicateId, clause: &Arc<Clause>) -> Option<Slot> {
+        let (store, now, arguments) = (self[id].store, self.generation, clause.head_arguments());
+        let store = &mut self[store];
+        let mut cursor = store.search(&clause.term, arguments, now);
+        let mut slots = std::iter::from_fn(|| store.next(&mut cursor, &clause.term, arguments));
+        slots.find(|&slot| Arc::ptr_eq(store.clause(slot), clause))
+    }
+
     /// Erases a living clause. Goals that are already running still see it.
     pub fn erase_clause(&mut self, id: PredicateId, slot: Slot) {
         let (store, now) = self.note_clause_change(id);

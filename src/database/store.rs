@@ -94,6 +94,11 @@ impl Store {
             .map(|slot| (slot, self.clause(slot)))
     }
 
+    /// The living clauses, and the erased ones that a running goal may still see.
+    pub fn ever_seen(&self) -> impl Iterator<Item = &Arc<Clause>> {
+        self.entries.iter().map(|entry| &entry.clause)
+    }
+
     /// Starts a goal, on whichever of its bound `arguments` promises the fewest clauses.
     pub fn search(&mut self, terms: &impl Terms, arguments: &[Cell], now: Generation) -> Cursor {
         let mut cursor = Cursor { generation: now, index: None, keyed: self.all.first, open: NONE };

@@ -29,12 +29,8 @@ impl Database {
 
     pub(super) fn erase_translation(&mut self, source: &Arc<Clause>) {
         let Some((id, clause)) = self.translations.remove(&Arc::as_ptr(source).addr()) else { return };
-        let (store, now, arguments) = (self[id].store, self.generation, clause.head_arguments());
-        let mut cursor = self[store].search(&clause.term, arguments, now);
-        while let Some(slot) = self[store].next(&mut cursor, &clause.term, arguments) {
-            if Arc::ptr_eq(self[store].clause(slot), &clause) {
-                return self.erase_clause(id, slot);
-            }
+        if let Some(slot) = self.slot_of(id, &clause) {
+            self.erase_clause(id, slot);
         }
     }
 }

@@ -6,7 +6,7 @@ use crate::term::{Cell, Error, Heap, Tag, Terms};
 /// A list under construction, out of the reach of backtracking. Cell 0 is the list.
 pub struct Bag {
     level: usize,
-    cells: Heap,
+    pub cells: Heap,
     /// The cell that holds the final `[]`.
     end: usize,
 }

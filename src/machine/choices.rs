@@ -104,6 +104,10 @@ impl Machine {
         matches!(self.specials.last(), Some(Special { kind: Kind::Barrier, .. }))
     }
 
+    pub(super) fn is_at_cleanup(&self) -> bool {
+        matches!(self.specials.last(), Some(Special { kind: Kind::Cleanup, .. }))
+    }
+
     /// Takes the next alternative of the special choice point that backtracking has reached.
     pub(super) fn resume(&mut self) -> Outcome {
         // A loop that is driven by failure may never make a call.

@@ -44,7 +44,7 @@ impl Machine {
 
     /// What follows this built-in, up to the end of the delimiter's clause. Adds its terms to `terms`.
     pub fn copy_continuation(
-        &self,
+        &mut self,
         delimiter: Delimiter,
         terms: &mut Vec<Cell>,
     ) -> Result<Continuation, Obstacle> {
@@ -83,6 +83,7 @@ impl Machine {
             }
             if frame == delimiter.frame {
                 steps.reverse();
+                self.keep_atoms_of(terms);
                 return Ok(Continuation(steps));
             }
             (frame, address) = stacks.caller(frame);

@@ -42,6 +42,11 @@ impl Machine {
             self.stacks.choices.truncate(level + 1);
             self.stacks.backtrack(&mut self.heap, &mut self.registers.0);
             self.drop_bags_above(level);
+            if let Fault::Ball(ball) = &*error.0
+                && (is_last || self.is_at_cleanup())
+            {
+                self.keep_atoms_in(ball);
+            }
             if is_last {
                 self.release_memory();
                 return Err(error);

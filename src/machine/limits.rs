@@ -121,6 +121,7 @@ impl Machine {
                 (self.cells_in_use(), 2 * self.stacks.trail.len() + own);
             self.reserve(0)?;
         }
+        self.collect_atoms_if_due();
         self.poll()
     }
 

@@ -5,6 +5,7 @@
 //! garbage and unwinds. A built-in may open a [`Query`], which runs an outer loop of its own.
 
 mod arithmetic;
+mod atoms;
 mod bags;
 mod bundles;
 mod choices;
@@ -83,6 +84,7 @@ pub struct Machine {
     /// What the choice points that [`Machine::push_special`] made are for, oldest first.
     specials: Vec<choices::Special>,
     nesting: query::Nesting,
+    atoms: atoms::Atoms,
     bags: Vec<bags::Bag>,
     mutable: mutable::Mutable,
     limits: limits::Limits,
@@ -91,14 +93,15 @@ pub struct Machine {
     mentioned_makers: Vec<Functor>,
     /// The predicate that raised the error being thrown.
     culprit: Option<Functor>,
-    builtins: Vec<Builtin>,
+    builtins: Vec<run::Installed>,
     states: FxHashMap<TypeId, Box<dyn Any>>,
 }
 
 impl Machine {
     pub fn install(&mut self, builtin: Builtin) {
         self.database.declare_builtin(builtin.declaration);
-        self.builtins.push(builtin);
+        let may_keep_atoms = atoms::may_keep_atoms(&builtin.declaration);
+        self.builtins.push(run::Installed { function: builtin.function, may_keep_atoms });
     }
 
     /// The one value of a type that a later layer keeps with this machine.

@@ -14,8 +14,8 @@ const MOST_NESTED_QUERIES: usize = 100;
 pub struct Query {
     /// The position of its barrier among the choice points.
     level: usize,
-    /// Until it starts.
-    goal: Option<Cell>,
+    goal: Cell,
+    has_started: bool,
     heap_limit: usize,
 }
 
@@ -23,20 +23,21 @@ pub struct Query {
 pub struct Nesting {
     /// The level of the running query's barrier.
     pub barrier: usize,
-    depth: usize,
+
     /// A built-in keeps its clause's registers, so a query inside it needs others.
+    pub outer_registers: Vec<Registers>,
     spare_registers: Vec<Registers>,
 }
 
 impl Machine {
     /// Prepares to run `goal`. Cells that exist now stay valid until the query is closed.
     pub fn open_query(&mut self, goal: Cell) -> Result<Query, Error> {
-        if self.nesting.depth == MOST_NESTED_QUERIES {
+        if self.nesting.outer_registers.len() == MOST_NESTED_QUERIES {
             return Err(Fault::Resource("nested_queries").into());
         }
         let level = self.stacks.choices.len();
         self.push_special(Kind::Barrier, &[]);
-        Ok(Query { level, goal: Some(goal), heap_limit: self.heap.top() + self.allowance(0) })
+        Ok(Query { level, goal, has_started: false, heap_limit: self.heap.top() + self.allowance(0) })
     }
 
     /// An uncaught exception comes back as `Fault::Ball`, with the query's bindings undone.
@@ -47,13 +48,14 @@ impl Machine {
         (stacks.heap_limit, self.nesting.barrier) = (query.heap_limit, query.level);
         let woken = std::mem::take(&mut stacks.woken);
         let registers = self.nesting.spare_registers.pop().unwrap_or_default();
-        let outer_registers = std::mem::replace(&mut self.registers, registers);
-        self.nesting.depth += 1;
+        self.nesting.outer_registers.push(std::mem::replace(&mut self.registers, registers));
 
-        let started = query.goal.take().map_or(Ok(true), |goal| self.start(goal));
+        let started =
+            if std::mem::replace(&mut query.has_started, true) { Ok(true) } else { self.start(query.goal) };
         let outcome = started.map(drop).or_else(|error| self.throw(error)).and_then(|()| self.run());
 
-        self.nesting.depth -= 1;
+        self.keep_atoms_of(&[query.goal]);
+        let outer_registers = self.nesting.outer_registers.pop().expect("they were pushed above");
         self.nesting.spare_registers.push(std::mem::replace(&mut self.registers, outer_registers));
         let stacks = &mut self.stacks;
         (query.heap_limit, stacks.woken) = (stacks.heap_limit, woken);
@@ -90,7 +92,7 @@ impl Machine {
     }
 
     fn start(&mut self, goal: Cell) -> Outcome {
-        if self.nesting.depth > 1 {
+        if self.nesting.outer_registers.len() > 1 {
             return self.continue_with_body(goal, self.stacks.level());
         }
         // Entry points are reported as they are compiled, and each query is to report its own.
@@ -103,7 +105,7 @@ impl Machine {
 
     /// Whether the running query is not inside a built-in of another.
     pub(super) fn is_outermost_query(&self) -> bool {
-        self.nesting.depth == 1
+        self.nesting.outer_registers.len() == 1
     }
 
     /// `once(goal)`.

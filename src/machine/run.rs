@@ -12,6 +12,12 @@ use crate::term::{Cell, Error, Fault, Functor, Terms, atom};
 /// No built-in has more arguments.
 const MOST_BUILTIN_ARGUMENTS: usize = 12;
 
+#[derive(Clone, Copy)]
+pub struct Installed {
+    pub function: fn(&mut Machine, &[Cell]) -> Outcome,
+    pub may_keep_atoms: bool,
+}
+
 impl Machine {
     /// Ends a `Nondet` or `Unbounded` built-in by running `goal` in its place, as `call/1` would.
     pub fn continue_with(&mut self, goal: Cell) -> Outcome {
@@ -96,12 +102,13 @@ impl Machine {
             match self.program.code.instructions[here as usize] {
                 Instruction::Builtin { builtin, operands, otherwise } => {
                     let mut arguments = [Cell::default(); MOST_BUILTIN_ARGUMENTS];
-                    for (argument, &operand) in arguments.iter_mut().zip(self.program.code.operands(operands))
-                    {
+                    let operands = self.program.code.operands(operands);
+                    let arity = operands.len();
+                    for (argument, &operand) in arguments.iter_mut().zip(operands) {
                         *argument =
                             read_operand(operand, &mut self.heap, &self.stacks, &mut self.registers.0);
                     }
-                    if !self.call_builtin(builtin, &arguments)? {
+                    if !self.call_builtin(builtin, &arguments[..arity])? {
                         self.stacks.next = otherwise;
                     }
                 }
@@ -148,7 +155,11 @@ impl Machine {
     fn call_builtin(&mut self, builtin: BuiltinId, arguments: &[Cell]) -> Outcome {
         // One built-in can take as long as all the calls between two safe points.
         self.poll()?;
-        let outcome = (self.builtins[builtin.0 as usize].function)(self, arguments);
+        let Installed { function, may_keep_atoms } = self.builtins[builtin.0 as usize];
+        if may_keep_atoms && self.holds_atoms() {
+            self.keep_atoms_of(arguments);
+        }
+        let outcome = function(self, arguments);
         if outcome.is_err() {
             self.culprit = Some(self.database[builtin].functor());
         }

@@ -1,11 +1,6 @@
-//! Interned names. One table serves every engine and thread of the process.
+//! Interned names.
 
 use std::fmt;
-use std::sync::{Arc, LazyLock};
-
-use indexmap::IndexSet;
-use parking_lot::RwLock;
-use rustc_hash::FxBuildHasher;
 
 /// A name. Two atoms are equal exactly when their texts and their [modules](Atom::module) are.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -27,7 +22,7 @@ macro_rules! fixed_atoms {
         #[allow(non_camel_case_types, clippy::upper_case_acronyms)]
         enum Fixed { $($name,)* }
 
-        const FIXED_TEXTS: &[&str] = &[$($text,)*];
+        pub(super) const FIXED_TEXTS: &[&str] = &[$($text,)*];
 
         impl Atom {
             $(pub const $name: Atom = Atom(Fixed::$name as u32);)*
@@ -60,21 +55,9 @@ fixed_atoms! {
     ERROR = "error",
 }
 
-static TABLE: LazyLock<RwLock<IndexSet<Arc<str>, FxBuildHasher>>> =
-    LazyLock::new(|| RwLock::new(FIXED_TEXTS.iter().map(|&text| Arc::from(text)).collect()));
-
 impl Atom {
-    pub fn new(text: &str) -> Atom {
-        let known = TABLE.read().get_index_of(text);
-        Atom(known.unwrap_or_else(|| TABLE.write().insert_full(Arc::from(text)).0) as u32)
-    }
-
     pub fn from_char(character: char) -> Atom {
         Atom::new(character.encode_utf8(&mut [0; 4]))
-    }
-
-    pub fn text(self) -> Arc<str> {
-        TABLE.read()[self.plain().0 as usize].clone()
     }
 
     /// The character, if the text is exactly one.

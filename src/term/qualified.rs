@@ -23,7 +23,12 @@ impl Atom {
         }
         let pair = (self.plain(), module);
         let known = NAMES.read().get_index_of(&pair);
-        Atom(known.unwrap_or_else(|| NAMES.write().insert_full(pair).0) as u32 | QUALIFIED)
+        let add = || {
+            self.make_permanent();
+            module.make_permanent();
+            NAMES.write().insert_full(pair).0
+        };
+        Atom(known.unwrap_or_else(add) as u32 | QUALIFIED)
     }
 
     pub fn is_global_module(self) -> bool {

@@ -32,8 +32,14 @@ fn references_name_single_clauses() {
             ("assertz(p(1)), assertz(p(2), R), assertz(p(2)), erase(R), findall(P, p(P), X)", "[1,2]"),
             ("clause(p(2), true, R), instance(R, X)", "p(2):-true"),
             ("asserta((q(1) :- p(1)), R), clause(H, B, R), X = H-B", "q(1)-p(1)"),
-            ("assertz(p(3), R), erase(R), catch(erase(R), error(existence_error(X, _), _), true)", "db_reference"),
-            ("recordz(k, 1), recorda(k, 2), recordz(k, 3, R), erase(R), findall(V, recorded(k, V), X)", "[2,1]"),
+            (
+                "assertz(p(3), R), erase(R), catch(erase(R), error(existence_error(X, _), _), true)",
+                "db_reference",
+            ),
+            (
+                "recordz(k, 1), recorda(k, 2), recordz(k, 3, R), erase(R), findall(V, recorded(k, V), X)",
+                "[2,1]",
+            ),
             ("flag(n, A, A + 2), flag(n, X, X)", "2"),
         ],
     );

@@ -2,12 +2,16 @@
 
 mod analysis;
 mod arithmetic;
+mod compiler;
 mod constraints;
+mod control;
 mod coroutines;
+mod database;
 mod documentation;
 mod embedding;
 mod generated;
 mod libraries;
+mod limits;
 mod loading;
 mod modules;
 mod streams;
