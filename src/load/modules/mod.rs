@@ -38,7 +38,7 @@ pub(super) use sections::{admit, begin_text, end_text};
 pub use sections::{current_module, resolve_query};
 
 use super::source::place_text;
-use crate::database::{Parent, Place};
+use crate::database::{Database, Parent, Place};
 use crate::library;
 use crate::machine::{Machine, Unknown};
 use crate::term::{Atom, Cell, Error, Fault, Functor, Heap, Record, Terms, atom};
@@ -143,7 +143,19 @@ pub fn unknown_goal(machine: &mut Machine, goal: Cell) -> Result<Option<Cell>, E
         Some(Kind::Body { .. }) => format!("{scope} neither defines nor imports it"),
         Some(Kind::Unit { .. }) => format!("it is not visible in the context {scope}"),
     };
-    Err(error_at(&mut machine.heap, Fault::Existence("procedure", culprit), &detail, None))
+    let place = private_place(&machine.database, functor);
+    Err(error_at(&mut machine.heap, Fault::Existence("procedure", culprit), &detail, place))
+}
+
+/// Where a predicate is defined that the scope of `name` has, but does not show.
+fn private_place(database: &Database, name: Functor) -> Option<Place> {
+    let scope = |name: Functor| name.name().module().map(Atom::plain);
+    let mut namesakes = database
+        .predicates()
+        .filter(|(_, it)| it.functor.arity() == name.arity() && it.functor.plain() == name.plain());
+    let (id, _) = namesakes
+        .find(|&(id, it)| scope(it.functor) == scope(name) && database.clauses(id).next().is_some())?;
+    database.clauses(id).next()?.place
 }
 
 /// The modules that were declared, or made by giving them a clause.

@@ -138,7 +138,13 @@ fn faults_are_named() {
 fn faults_say_where_they_are() {
     let run = Run::program(&format!("{FAULTY}{SORTING}"));
     let run = run.input("grow(item):p.\nneedy:p.\nsearch(lazy):true.\nbubble:swapped(_, _).\n").finish();
-    run.assert_stderr_has(&["prog.pl:2", "prog.pl:5", "prog.pl:6", "swapped/2", "bubble does not export it"]);
+    run.assert_stderr_has(&[
+        "prog.pl:2",
+        "prog.pl:5",
+        "prog.pl:6",
+        "swapped/2",
+        "bubble does not export it, at prog.pl",
+    ]);
 }
 
 #[test]
