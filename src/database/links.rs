@@ -84,7 +84,7 @@ impl Database {
 
     #[inline]
     pub(super) fn is_linked(&self, name: Functor) -> bool {
-        name.name().module().is_some() || self.link_of(name).is_some()
+        name.name().is_qualified() || self.link_of(name).is_some()
     }
 
     /// [`Database::resolve`] for a name that is linked or belongs to a module.
@@ -121,8 +121,7 @@ impl Database {
                 return None;
             }
             // The entry of a typed predicate, under either of its names.
-            if own.is_some() || name.name().module().is_some() && self.defined(Space::System, name).is_some()
-            {
+            if own.is_some() || name.name().is_qualified() && self.defined(Space::System, name).is_some() {
                 return Some((Space::System, name));
             }
             if let Some(target) = self.link_of(name) {

@@ -15,7 +15,8 @@ const CELLS_PER_ATOM: usize = 32;
 /// The built-ins that have a side effect, and yet keep atoms only where the machine searches.
 const FORGETFUL: &str = "call apply catch call_cleanup assert asserta assertz retract retractall clause \
     b_setval b_getval nb_setval nb_getval nb_linkval setarg nb_setarg nb_linkarg put_attr get_attr del_attr \
-    write writeln writeq print write_term write_canonical format";
+    write writeln writeq print write_term write_canonical format \
+    : strip_module $in_context $inside $module_clause $module_retract $assertm $retractm";
 
 #[derive(Default)]
 pub struct Atoms {

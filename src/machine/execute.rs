@@ -524,7 +524,7 @@ impl Processor<'_> {
 
     #[inline(always)]
     fn get_functor(&mut self, from: Register, name: Register, arity: Register) -> Option<()> {
-        let (functor, _) = self.heap.callable(self.get(from))?;
+        let (functor, _) = self.heap.callable(self.get(from)).filter(|(it, _)| !it.name().is_qualified())?;
         self.set(name, functor.name().into());
         self.set(arity, Cell::int(functor.arity() as i64));
         Some(())
@@ -534,7 +534,8 @@ impl Processor<'_> {
     fn put_functor(&mut self, to: Register, name: Register, arity: Register) -> Option<()> {
         let arity =
             self.deref(arity).as_int().filter(|arity| (1..=WIDEST_UNCHECKED_TERM).contains(arity))? as usize;
-        let compound = self.heap.open(Functor::new(self.deref(name).as_atom()?, arity));
+        let name = self.deref(name).as_atom().filter(|name| !name.is_qualified())?;
+        let compound = self.heap.open(Functor::new(name, arity));
         let first = self.heap.top();
         self.heap.extend((first..first + arity).map(Cell::variable));
         self.set(to, compound);

@@ -35,6 +35,11 @@ impl Atom {
         self == atom!("user") || self == atom!("")
     }
 
+    #[inline]
+    pub fn is_qualified(self) -> bool {
+        self.0 & QUALIFIED != 0
+    }
+
     /// The module that this name belongs to, unless it is global.
     #[inline]
     pub fn module(self) -> Option<Atom> {
@@ -59,7 +64,7 @@ impl Atom {
 
     #[inline]
     fn parts(self) -> Option<(Atom, Atom)> {
-        (self.0 & QUALIFIED != 0).then(|| NAMES.read()[(self.0 & !QUALIFIED) as usize])
+        self.is_qualified().then(|| NAMES.read()[(self.0 & !QUALIFIED) as usize])
     }
 }
 
@@ -75,7 +80,7 @@ impl Cell {
     pub fn has_qualified_name(self) -> bool {
         let is_functor = self.tag() == Tag::Header && self.as_box_header().is_none();
         let name = if is_functor { Some(Functor::from_header(self).name()) } else { self.as_atom() };
-        name.is_some_and(|name| name.0 & QUALIFIED != 0)
+        name.is_some_and(Atom::is_qualified)
     }
 }
 

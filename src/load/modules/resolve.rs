@@ -159,7 +159,7 @@ impl<'a> Resolver<'a> {
 
     fn callee(&mut self, goal: Functor, scope: Atom, kind: Kind, is_closure: bool) -> Functor {
         match kind {
-            _ if goal.name().module().is_some() => goal,
+            _ if goal.name().is_qualified() => goal,
             Kind::Bim if self.settled == Some(scope) && !is_closure => goal,
             Kind::Bim => super::bim::known_name(self.machine, scope, goal, is_closure),
             _ if is_protected(goal) || goal == Functor::LIST => goal,

@@ -5,9 +5,10 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::{Modules, Use};
-use crate::database::{Database, Definition, Space};
+use crate::database::{Database, Definition, Space, is_protected};
 use crate::library::{self, PRELUDE};
 use crate::machine::Machine;
+use crate::message::is_known;
 use crate::syntax::{Reader, Syntax};
 use crate::term::{Atom, Cell, Functor, Heap, Term, Terms, atom};
 
@@ -40,6 +41,10 @@ pub(super) struct Roles {
 pub(super) fn of_system(machine: &mut Machine, functor: Functor) -> Option<RoleList> {
     if let Some(known) = machine.state::<Modules>().roles.system.get(&functor) {
         return known.clone();
+    }
+    // Any other name may be an atom that is freed later.
+    if !is_protected(functor) && !is_known(&machine.database, functor) {
+        return None;
     }
     let roles = of_special(functor)
         .or_else(|| of_builtin(machine, functor))

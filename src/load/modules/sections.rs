@@ -214,7 +214,7 @@ fn leave_section(machine: &mut Machine, next: Atom) -> Result<(), Error> {
 /// Only a BIM module can make a name ambiguous, and a file may qualify no other.
 fn refuse_qualified_names(machine: &mut Machine, term: Cell) -> Result<(), Error> {
     let record = Record::new(&machine.heap, term);
-    match names_in(record.cells()).find(|name| name.name().module().is_some()) {
+    match names_in(record.cells()).find(|name| name.name().is_qualified()) {
         Some(name) => Err(bim::needless_qualification(&mut machine.heap, name)),
         None => Ok(()),
     }

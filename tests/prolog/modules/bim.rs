@@ -85,7 +85,8 @@ fn declarations_decide_the_module_of_a_name() {
 
 #[test]
 fn built_ins_see_or_ignore_modules() {
-    beside_two("").check(&[
+    beside_two("renew(Old, Name, New) :- functor(Old, Name, Arity), functor(New, Name, Arity).").check(&[
+        ("renew(f$one(x), Name, New), maplist(module, [Name, New], X)", "['','']"),
         ("module(a$one(_), X)", "one"),
         ("module(1, _)", "error: type_error(callable,1)"),
         ("module(a$one(b$two), one, a(b$two))", "true"),
