@@ -55,7 +55,7 @@ plain_pick(X, [Y|Ys], [Y|Zs]) :- plain_pick(X, Ys, Zs).
 plain_range(N, N, [N]) :- !.
 plain_range(I, N, [I|Is]) :- I < N, J is I + 1, plain_range(J, N, Is).
 
-%!  work(+Name, +Version, +List) is nondet.
+%!  work(+Name, +Version, +List) is det.
 work(nrev, typed, List) :- nrev(entero)(List, _).
 work(nrev, plain, List) :- plain_nrev(List, _).
 work(queens, typed, List) :- length(List, N), findall(Qs, queens(N, Qs), _).
@@ -67,6 +67,13 @@ work(concatenar, plain, List) :- plain_concatenar(List, [0], _).
 seconds(Name, Version, Size, Times, Seconds) :-
     numlist(1, Size, List),
     get_time(Start),
-    forall(between(1, Times, _), work(Name, Version, List)),
+    repeat_work(Times, Name, Version, List),
     get_time(End),
     Seconds is (End - Start) / Times.
+
+% A loop by backtracking would become one bundle, which does the plain work once for all its paths.
+repeat_work(0, _, _, _) :- !.
+repeat_work(Times, Name, Version, List) :-
+    \+ \+ work(Name, Version, List),
+    Left is Times - 1,
+    repeat_work(Left, Name, Version, List).

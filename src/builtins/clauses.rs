@@ -34,7 +34,7 @@ pub(super) fn add_clause(
     term: Cell,
     end: End,
 ) -> Result<(PredicateId, Arc<Clause>), Error> {
-    let term = as_stored(machine, term, Use::Change)?;
+    let term = stored(machine, term, Use::Change)?;
     let (_, _, functor) = split(machine, term)?;
     let clause = Clause::checked(&mut machine.heap, term, None, &machine.database)?;
     // Compiled code outlives its clause, and so does what the type checker notes.
@@ -55,7 +55,7 @@ fn retract(machine: &mut Machine, [term]: [Cell; 1]) -> Outcome {
     if let Some(goal) = in_named_module(machine, atom!("retract"), &[term])? {
         return machine.continue_with(goal);
     }
-    let term = as_stored(machine, term, Use::Change)?;
+    let term = stored(machine, term, Use::Change)?;
     let (head, body, functor) = split(machine, term)?;
     match modifiable(machine, functor)? {
         Some(predicate) => machine.continue_retracting(predicate, head, body),
@@ -64,7 +64,7 @@ fn retract(machine: &mut Machine, [term]: [Cell; 1]) -> Outcome {
 }
 
 fn retract_all(machine: &mut Machine, [head]: [Cell; 1]) -> Outcome {
-    let head = as_stored(machine, head, Use::Change)?;
+    let head = stored(machine, head, Use::Change)?;
     let predicate = make_dynamic(machine, functor_of(machine, head)?)?;
     machine.retract_all(predicate, head);
     Ok(true)
@@ -96,7 +96,7 @@ fn clause(machine: &mut Machine, [head, body]: [Cell; 2]) -> Outcome {
     if let Some(goal) = in_named_module(machine, atom!("clause"), &[head, body])? {
         return machine.continue_with(goal);
     }
-    let head = as_stored(machine, head, Use::Read)?;
+    let head = stored(machine, head, Use::Read)?;
     readable(machine, head, body)?
         .map_or(Ok(false), |predicate| machine.continue_with_clauses(predicate, head, body))
 }
@@ -115,6 +115,11 @@ pub(super) fn readable(machine: &mut Machine, head: Cell, body: Cell) -> Result<
         _ => is_protected(functor),
     };
     if is_private { Err(refusal(machine, "access", "private_procedure", functor)) } else { Ok(predicate) }
+}
+
+/// A clause or a head under the name that the database has for it.
+fn stored(machine: &mut Machine, term: Cell, usage: Use) -> Result<Cell, Error> {
+    as_stored(machine, term, usage).map(|term| types::with_typed_head(machine, term))
 }
 
 /// The head, the body and the predicate of a clause.

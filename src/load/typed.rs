@@ -80,7 +80,7 @@ pub(super) fn before_directive(machine: &mut Machine, goal: Cell) {
 /// Checks and translates what has changed, and reports the rejections that no more text can mend.
 pub fn settle_types(machine: &mut Machine) {
     machine.types.update(&mut machine.database);
-    if machine.types.signatures.iter().next().is_some() {
+    if !machine.types.signatures.is_empty() {
         machine.foresee_types();
     }
     let unfinished: Vec<Atom> = machine.state::<Loader>().active.iter().map(|active| active.owner).collect();

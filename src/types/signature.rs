@@ -37,7 +37,12 @@ impl Signatures {
         self.typed.get(&predicate)
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = (Functor, &Signature)> {
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.typed.is_empty()
+    }
+
+    pub(super) fn iter(&self) -> impl Iterator<Item = (Functor, &Signature)> {
         self.typed.iter().map(|(&predicate, signature)| (predicate, signature))
     }
 

@@ -320,6 +320,8 @@ fn typed_clauses_can_be_asserted_retracted_and_listed() {
             ("assertz(visto()(1)), asserta((visto()(N) :- edad()(_, N))), findall(Y, visto(Y), X)", "[30,1]"),
             ("assertz(edad()(eva, 40)), retract(edad()(ana, _)), findall(Y, mayor(Y), X)", "[eva]"),
             ("assertz(edad()(luis, joven))", "error: type_error(entero,joven)"),
+            ("assertz(edad(sol, 20)), retract(edad(eva, _)), findall(Y, mayor(Y), X)", "[sol]"),
+            ("assertz(mayor(sol))", "error: permission_error(modify,static_procedure,mayor/1)"),
             ("retractall(edad()(_, _)), mayor(_)", "false"),
             ("assertz(nuevo()(a)), assertz(nuevo()(1)), findall(Y, nuevo()(Y), X)", "[a,1]"),
             ("clause(mayor()(a), (G, _)), G = edad()(_, 1), X = G", "edad()(a,1)"),

@@ -35,6 +35,26 @@ builtins! {
         "The `Variable : Type` goals that a typed variable stands for.";
 }
 
+/// A plain head means what a plain call would: the typed predicate, if there is no plain one.
+#[inline]
+pub(super) fn with_typed_head(machine: &mut Machine, clause: Cell) -> Cell {
+    let Machine { heap, types, database, .. } = machine;
+    if types.signatures.is_empty() {
+        return clause;
+    }
+    let rule = heap.matching(clause, Atom::NECK);
+    let head = rule.map_or(clause, |[head, _]| head);
+    let plain = heap.callable(head).map(|(functor, _)| functor).filter(|functor| functor.untyped().is_none());
+    let Some((predicate, signature)) = plain.and_then(|plain| types.signatures.callee(plain, database))
+    else {
+        return clause;
+    };
+    let mut parts: Vec<Cell> = (0..signature.parameters).map(|_| heap.variable()).collect();
+    parts.extend(heap.arguments(head));
+    let head = heap.compound(predicate.name(), &parts);
+    rule.map_or(head, |[_, body]| heap.compound(Atom::NECK, &[head, body]))
+}
+
 /// Adds a typed clause to its dynamic predicate, or raises what is wrong with it.
 pub(super) fn assert(
     machine: &mut Machine,
