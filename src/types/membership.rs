@@ -1,5 +1,7 @@
 //! Whether a term has a type, and what that asks of the parts of it that are still open.
 
+use std::collections::hash_map::Entry;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
@@ -166,9 +168,9 @@ impl Walk<'_> {
                     _ => Verdict::No,
                 };
                 verdicts.insert(part, verdict);
-            } else if !verdicts.contains_key(&part) {
+            } else if let Entry::Vacant(unjudged) = verdicts.entry(part) {
                 // What a cycle finds when it comes back here.
-                verdicts.insert(part, Verdict::No);
+                unjudged.insert(Verdict::No);
                 pending.push((part, true));
                 pending.extend(constructors.iter().flat_map(|it| self.parts(term, it)).map(|it| (it, false)));
             }
