@@ -23,6 +23,7 @@ mod modules;
 mod mutation;
 mod predicates;
 mod references;
+mod search_tree;
 mod sorting;
 mod statistics;
 mod substrings;
@@ -64,6 +65,7 @@ const TOPICS: &[&[Builtin]] = &[
     mutation::BUILTINS,
     predicates::BUILTINS,
     references::BUILTINS,
+    search_tree::BUILTINS,
     sorting::BUILTINS,
     statistics::BUILTINS,
     substrings::BUILTINS,

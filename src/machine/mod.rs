@@ -29,6 +29,7 @@ use std::sync::atomic::AtomicU64;
 
 use rustc_hash::FxHashMap;
 
+pub use bundles::MOST_EVENTS_LOGGED;
 pub use choices::Attempt;
 pub use continuation::{Continuation, Delimiter, Obstacle};
 pub use flags::{Flags, Order, Unknown};

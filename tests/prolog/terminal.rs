@@ -12,7 +12,7 @@ use pty_process::Size;
 use pty_process::blocking::{Command, Pty};
 use tempfile::TempDir;
 
-const PATIENCE: Duration = Duration::from_secs(60);
+const PATIENCE: Duration = Duration::from_secs(30);
 const CTRL_C: &str = "\x03";
 const UP: &str = "\x1b[A";
 
@@ -61,7 +61,7 @@ impl Terminal {
                 self.unseen = after.to_owned();
                 return before.to_owned();
             }
-            let Ok(bytes) = self.output.recv_timeout(PATIENCE) else { panic!("no {text:?} in {plain:?}") };
+            let Ok(bytes) = self.output.recv_timeout(PATIENCE) else { panic!("no {text:?} in:\n{plain}") };
             self.unseen += &String::from_utf8_lossy(&bytes);
         }
     }

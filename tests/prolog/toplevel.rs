@@ -1,5 +1,6 @@
 //! The command line, and the toplevel with piped input.
 
+use std::fs;
 use std::io::Read;
 use std::process::Stdio;
 
@@ -154,4 +155,32 @@ fn the_tracer_shows_four_ports_and_respects_cuts() {
     let spied = "Call: (2) n(3)|Exit: (2) n(3)|Call: (2) 3>1|Exit: (2) 3>1|Exit: (1) big(3)";
     assert_eq!(ports.join("|"), format!("{first}|{spied}"));
     assert_eq!(run.stdout, "true.\n\n".repeat(6));
+}
+
+#[test]
+fn the_search_tree_is_escaped_and_says_when_it_is_cut_short() {
+    let program = "'<a&b>'(1) :- atom(a). '<a&b>'(2) :- atom(b). nat(0). nat(N) :- nat(M), N is M + 1.";
+    let input =
+        "search_tree(('<a&b>'(X), '<a&b>'(_)), 'small.svg'). search_tree((nat(X), X < 0), 'endless.svg').
+        search_tree(nat(_), 'absent/tree.svg'). X = 1.";
+    let run = Run::program(program).input(input).finish();
+    let [small, endless] =
+        ["small.svg", "endless.svg"].map(|name| fs::read_to_string(run.folder.path().join(name)).unwrap());
+    assert!(
+        small.contains(">'&lt;a&amp;b&gt;'/1<") && small.contains(">(4)<") && !small.contains("cut short"),
+        "{small}"
+    );
+    assert!(endless.contains("cut short"));
+    assert_eq!(run.stdout, "true.\n\ntrue.\n\n\nX = 1.\n\n");
+    run.assert_stderr_has(&["cut short", "absent/tree.svg"]);
+}
+
+#[test]
+fn the_manual_shows_the_tree_that_is_drawn() {
+    let run = Run::program(include_str!("../../examples/family.pl"));
+    let run = run.input("search_tree(grandparent(_, tom), 'family.svg').").finish();
+    assert_eq!(
+        fs::read_to_string(run.folder.path().join("family.svg")).unwrap(),
+        include_str!("../../docs/family.svg")
+    );
 }

@@ -48,7 +48,7 @@ builtins! {
 
 impl Machine {
     /// A file name given as text. A leading `~` is the home directory.
-    pub(super) fn path_argument(&self, cell: Cell) -> Result<PathBuf, Error> {
+    pub(in crate::builtins) fn path_argument(&self, cell: Cell) -> Result<PathBuf, Error> {
         let text = if self.is_iso() { self.atom_argument(cell)?.text() } else { self.any_text(cell)? };
         let path = Path::new(&*text);
         let at_home = path.strip_prefix("~").ok().and_then(|rest| Some(env::home_dir()?.join(rest)));
@@ -57,7 +57,12 @@ impl Machine {
 }
 
 /// The standard's error for the system's refusal to do `action` to a file.
-pub(super) fn file_error(error: &io::Error, action: &'static str, kind: &'static str, file: Cell) -> Error {
+pub(in crate::builtins) fn file_error(
+    error: &io::Error,
+    action: &'static str,
+    kind: &'static str,
+    file: Cell,
+) -> Error {
     const TOO_MANY_OPEN_FILES: i32 = 24;
     match error.kind() {
         io::ErrorKind::NotFound | io::ErrorKind::NotADirectory => Fault::Existence(kind, file),

@@ -163,7 +163,8 @@ impl Search {
             }));
         });
         self.work += 4 * (filled + lanes_done) as u64;
-        if filled > lanes_done || rest.is_some() {
+        let forks = |parents: &Map| parents[..filled].windows(2).any(|pair| pair[0] == pair[1]);
+        if self.log.is_on && (rest.is_some() || parents.as_ref().is_some_and(forks)) {
             self.note(EventKind::ChoicePoint);
         }
         if let Some(rest) = rest {

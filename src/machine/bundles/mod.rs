@@ -28,6 +28,7 @@ use crate::compile::{BACKTRACK, SOLVED};
 use crate::database::{Generation, PredicateId};
 use crate::term::{Cell, Error, Terms};
 use policy::{Ledger, Policy};
+pub use trace::MOST_EVENTS_LOGGED;
 
 #[derive(Default)]
 pub struct Bundles {
@@ -286,13 +287,13 @@ impl Machine {
         arguments
     }
 
-    /// Whether each solution of the site is an answer to a toplevel query.
+    /// Whether each solution of the site is an answer to a toplevel query, or to one being drawn.
     #[inline]
     fn is_reported(&self, site: usize) -> bool {
         self.eager_bundles
             && self.program.code.sites[site].is_last
             && self.stacks.caller(self.stacks.frame).1 == SOLVED
-            && self.is_outermost_query()
+            && (self.is_outermost_query() || self.bundle_log.is_some())
     }
 
     fn changes(&self) -> (Generation, u64) {

@@ -5,8 +5,8 @@ use crate::bundle::{Event, EventKind};
 use crate::machine::Machine;
 use crate::term::Functor;
 
-/// The log for the search tree ends here.
-const MOST_EVENTS_LOGGED: usize = 100_000;
+/// A larger search tree could not be read. Once its log is this long, the search is interrupted.
+pub const MOST_EVENTS_LOGGED: usize = 500;
 
 #[derive(Default)]
 pub struct Trace {
@@ -23,6 +23,9 @@ impl Machine {
         }
         if let Some(log) = &mut self.bundle_log {
             log.extend(events.into_iter().take(MOST_EVENTS_LOGGED.saturating_sub(log.len())));
+            if log.len() == MOST_EVENTS_LOGGED {
+                self.interrupt.request();
+            }
         }
     }
 
