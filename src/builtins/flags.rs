@@ -162,12 +162,16 @@ fn current_flag(machine: &mut Machine, [name, value]: [Cell; 2]) -> Outcome {
             None => Ok(false),
         };
     }
-    let plain = machine.state::<PlainFlags>().0.keys().copied();
-    let names: Vec<Atom> = FLAGS.iter().map(|flag| Atom::new(flag.name)).chain(plain).collect();
+    let names = flag_names(machine);
     machine.alternatives([name, value], names, |machine, [name, value], flag| {
         Ok(flag_value(machine, flag)
             .is_some_and(|own| machine.unify(name, flag.into()) && machine.unify(value, own)))
     })
+}
+
+pub fn flag_names(machine: &mut Machine) -> Vec<Atom> {
+    let plain = machine.state::<PlainFlags>().0.keys().copied();
+    FLAGS.iter().map(|flag| Atom::new(flag.name)).chain(plain).collect()
 }
 
 fn create_flag(machine: &mut Machine, [name, value, options]: [Cell; 3]) -> Outcome {

@@ -29,6 +29,8 @@ builtins! {
         "Declares that the predicates' clauses need not stand together.";
     "multifile(+Predicates)", Unbounded, Det, |machine, [names]| declare(machine, names, Declared::Multifile),
         "Declares that several files may give clauses for the predicates.";
+    "encoding(+Name)", Impure, Det, |machine, [name]| machine.atom_argument(name).map(|_| true),
+        "Accepted for other systems' sake: a source file's encoding is recognised from its bytes.";
     "style_check(+Change)", Impure, Det, style_check,
         "Turns a warning on or off for the rest of the file: `+singleton`, `-discontiguous`.";
     "expand_term(+Term, -Expanded)", Unbounded, Semidet, expand_term,

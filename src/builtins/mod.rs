@@ -33,6 +33,8 @@ mod text;
 mod type_tests;
 mod types;
 
+pub use flags::flag_names;
+
 use crate::machine::{Builtin, Machine};
 
 const TOPICS: &[&[Builtin]] = &[

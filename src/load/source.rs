@@ -150,7 +150,11 @@ fn find_word(line: &str, from: usize, word: &str) -> Option<usize> {
     })
 }
 
+/// A directive is marked to the end of its line.
 fn token_length(text: &str) -> usize {
+    if text.starts_with(":- ") {
+        return text.trim_end().len();
+    }
     let word = text.find(|character| !is_word_part(character)).unwrap_or(text.len());
     word.max(text.chars().next().map_or(0, char::len_utf8))
 }

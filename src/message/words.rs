@@ -86,6 +86,10 @@ fn formal_words(machine: &Machine, formal: Cell) -> Option<String> {
         ("type_error", &[kind, term]) if is(kind, atom!("evaluable")) => {
             format!("{} is neither a number nor an arithmetic function", shown(term))
         }
+        ("domain_error", &[kind, term]) if is(kind, atom!("flag_value")) => {
+            let [flag, value] = machine.heap.matching(term, Atom::PLUS)?;
+            format!("the flag {} cannot be {}", shown(flag), shown(value))
+        }
         ("type_error" | "domain_error", &[kind, term]) => {
             format!("expected {}, found {}", with_article(&words(kind)), shown(term))
         }
@@ -112,8 +116,11 @@ fn advice(machine: &Machine, formal: Cell) -> Option<&'static str> {
     let (functor, arguments) = machine.heap.callable(formal)?;
     let names = |at: usize| arguments.get(at).and_then(|&cell| machine.heap.deref(cell).as_atom());
     match &*functor.name().text() {
-        "resource_error" if matches!(&*names(0)?.text(), "memory" | "stack" | "stack_overflow") => {
+        "resource_error" if names(0)? == atom!("stack_limit") => {
             Some("look for a recursion that does not end, or raise --stack-limit")
+        }
+        "domain_error" if names(0)? == atom!("prolog_flag") => {
+            Some("current_prolog_flag(Name, Value) lists the flags")
         }
         "permission_error" if names(1)? == atom!("static_procedure") => {
             let functor = *library::indicators(&machine.heap, *arguments.get(2)?).ok()?.first()?;
@@ -139,7 +146,7 @@ fn plain_words(name: &str) -> String {
         "not_less_than_zero" | "nonneg" => "non-negative integer",
         "zero_divisor" => "division by zero",
         "undefined" => "undefined for these arguments",
-        "stack" | "stack_overflow" => "stack space",
+        "stack_limit" => "stack space",
         "prolog_flag" => "flag name",
         "stream_or_alias" => "stream",
         _ if name.contains(' ') => name,

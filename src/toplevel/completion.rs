@@ -9,8 +9,8 @@ use rustyline::completion::Pair;
 use crate::load::Source;
 use crate::machine::Machine;
 use crate::syntax::{self, Dialect, Rule};
-use crate::term::{Cell, Terms, atom};
-use crate::{library, message};
+use crate::term::Atom;
+use crate::{builtins, library, message};
 
 const TAKE_FLAGS: [&str; 3] = ["set", "set_prolog_flag", "current_prolog_flag"];
 const TAKE_FILES: [&str; 5] = ["consult", "reconsult", "ensure_loaded", "use_module", "load_files"];
@@ -30,7 +30,7 @@ impl Vocabulary {
         }
         predicates.retain(|name, _| syntax::quoted_atom(name) == *name);
         predicates.values_mut().for_each(|arities| arities.sort_unstable());
-        Vocabulary { predicates, flags: flag_names(machine) }
+        Vocabulary { predicates, flags: builtins::flag_names(machine).iter().map(Atom::to_string).collect() }
     }
 
     /// Where the unfinished word at the end of `text` starts, and what it could become.
@@ -67,15 +67,6 @@ impl Vocabulary {
         };
         self.predicates.iter().filter(|(name, _)| name.starts_with(prefix)).map(pair).collect()
     }
-}
-
-fn flag_names(machine: &mut Machine) -> Vec<String> {
-    let [flag, value, flags]: [Cell; 3] = std::array::from_fn(|_| machine.heap.variable());
-    let each = machine.heap.compound(atom!("current_prolog_flag"), &[flag, value]);
-    let goal = machine.heap.compound(atom!("findall"), &[flag, each, flags]);
-    machine.solve_once(goal).ok();
-    let (names, _) = machine.heap.list_parts(flags);
-    names.iter().filter_map(|name| name.as_atom()).map(|name| name.to_string()).collect()
 }
 
 fn starting<'a>(prefix: &str, names: impl Iterator<Item = &'a str>) -> Vec<Pair> {

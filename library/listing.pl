@@ -1,0 +1,3 @@
+:- module(listing, []).
+
+% listing/1 and portray_clause/1 are always there.
