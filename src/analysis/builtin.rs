@@ -33,6 +33,9 @@ pub enum Meaning {
     TypeTest(Shape),
     Arg,
     Between,
+    Length,
+    Concatenate,
+    Sort,
     Call,
     /// The check on entry to a typed predicate, which binds none of the call's arguments.
     EnterTyped,
@@ -58,11 +61,6 @@ impl Builtin {
             ("throw", 1) => (exit, effects) = (None, Effects::NOISY),
             ("$leave_typed" | "$has_type", _) => effects.types_variables = true,
             ("halt", _) => exit = None,
-            ("functor", 3) => {
-                exit = Some(
-                    [Shape::NONVAR, Shape::of_kinds(Kinds::ATOMIC), Shape::INTEGER].map(Exit::of).into(),
-                );
-            }
             _ => {}
         }
         Builtin { meaning, summary: Summary { exit, several, selects: false, effects } }
@@ -103,6 +101,9 @@ fn special_meaning(name: &str, arity: usize) -> Option<Meaning> {
         ("between", 3) => Meaning::Between,
         ("$enter_typed", 4) => Meaning::EnterTyped,
         ("$checked", 3) => Meaning::Checked,
+        ("length", 2) => Meaning::Length,
+        ("atom_concat" | "string_concat", 3) => Meaning::Concatenate,
+        ("sort" | "msort" | "keysort", 2) => Meaning::Sort,
         ("call", 1..) => Meaning::Call,
         _ => return None,
     })
@@ -193,16 +194,33 @@ impl Interpreter<'_> {
                 !bindings.is_free(term) && bindings.constrain(terms, term, &shape)
             }
             (Meaning::Arg, &[position, term, argument]) => {
-                self.note_generator(callee, bindings.outermost(terms, position), findings);
+                self.note_generator(callee, bindings.outermost(terms, position).is_nonvar(), findings);
                 let inside = bindings.shape(terms, term).inside();
                 bindings.constrain(terms, position, &Shape::INTEGER)
                     && bindings.constrain(terms, term, &Shape::NONVAR)
                     && bindings.constrain(terms, argument, &inside)
             }
-            (Meaning::Between, &[low, high, value]) => {
-                self.note_generator(callee, bindings.outermost(terms, value), findings);
-                bindings.constrain(terms, high, &Shape::GROUND)
-                    && [low, value].iter().all(|&cell| bindings.constrain(terms, cell, &Shape::INTEGER))
+            (Meaning::Between, &[_, _, value]) => {
+                self.note_generator(callee, bindings.outermost(terms, value).is_nonvar(), findings);
+                self.apply_exit(callee, arguments, bindings)
+            }
+            (Meaning::Length, &[list, length]) => {
+                let is_given =
+                    bindings.outermost(terms, length).is_nonvar() || bindings.shape(terms, list).is_list();
+                self.note_generator(callee, is_given, findings);
+                self.apply_exit(callee, arguments, bindings)
+            }
+            (Meaning::Concatenate, &[start, end, _]) => {
+                let is_given = [start, end].iter().any(|&part| bindings.outermost(terms, part).is_nonvar());
+                self.note_generator(callee, is_given, findings);
+                self.apply_exit(callee, arguments, bindings)
+            }
+            (Meaning::Sort, &[list, sorted]) => {
+                self.note_summary(callee, findings);
+                let list = bindings.shape(terms, list);
+                let element = if list.kinds.meets(Kinds::PAIR) { list.head() } else { Shape::ANY };
+                self.apply_exit(callee, arguments, bindings)
+                    && bindings.constrain(terms, sorted, &Shape::list_of(element))
             }
             (Meaning::EnterTyped, &[_, types, _, progress]) => {
                 self.note_summary(callee, findings);
@@ -231,9 +249,9 @@ impl Interpreter<'_> {
     }
 
     /// A built-in that enumerates one argument, unless that is given.
-    fn note_generator(&self, callee: NodeId, enumerated: Shape, findings: &mut Findings) {
+    fn note_generator(&self, callee: NodeId, is_given: bool, findings: &mut Findings) {
         self.note_summary(callee, findings);
-        if enumerated.is_nonvar() {
+        if is_given {
             (findings.attribute, findings.effects.searches) = (Attribute::Other, false);
         }
     }
@@ -312,7 +330,9 @@ impl Family {
             | Evaluable::Unary(Unary::Negate | Unary::Plus | Unary::Abs | Unary::Sign) => Family::Ring,
             Evaluable::Binary(IntegerDivide | FloorDivide | Mod | Rem | And | Or | Xor | Gcd)
             | Evaluable::Binary(Binary::ShiftLeft | Binary::ShiftRight)
-            | Evaluable::Unary(Unary::Not) => Family::Integral,
+            | Evaluable::Unary(Unary::Not | Unary::Truncate | Unary::Floor | Unary::Ceiling | Unary::Round | Unary::Integer) => {
+                Family::Integral
+            }
             _ => Family::Other,
         }
     }

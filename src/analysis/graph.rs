@@ -6,8 +6,8 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::bindings::Pattern;
-use super::procedure::Code;
-use super::shape::{Argument, Exit, Kinds};
+use super::procedure::{Code, Rule};
+use super::shape::{Argument, Exit, Kinds, Shape};
 use super::{Attribute, Entry, EntryId};
 use crate::database::{Database, Generation, PredicateId, Purity, Space};
 
@@ -157,18 +157,7 @@ impl Graph {
     /// A node whose pattern covers this one.
     pub fn covering(&mut self, database: &Database, predicate: PredicateId, mut pattern: Pattern) -> NodeId {
         match &**self.code(database, predicate) {
-            Code::Clauses(rules) => {
-                // A number that no head mentions seldom selects a clause, and would cost a copy of the code.
-                for (at, argument) in pattern.iter_mut().enumerate() {
-                    if let Argument::Shape(shape) = argument
-                        && shape.kinds == Kinds::INTEGER
-                        && shape.keys().is_some()
-                        && rules.iter().all(|rule| rule.form.head[at].is_var())
-                    {
-                        *shape = shape.without_keys();
-                    }
-                }
-            }
+            Code::Clauses(rules) => drop_idle_detail(&mut pattern, rules),
             Code::Table(_) => keep_modes(&mut pattern),
             _ => return self.generic(database, predicate),
         }
@@ -221,6 +210,25 @@ impl Graph {
             self.procedure(predicate).nodes.push(id);
             id
         })
+    }
+}
+
+/// Forgets what would cost a copy of the code and gain little.
+fn drop_idle_detail(pattern: &mut Pattern, rules: &[Rule]) {
+    for (at, argument) in pattern.iter_mut().enumerate() {
+        let Argument::Shape(shape) = argument else { continue };
+        if shape.kinds == Kinds::INTEGER {
+            // A number that no head mentions seldom selects a clause.
+            if shape.keys().is_some() && rules.iter().all(|rule| rule.form.head[at].is_var()) {
+                *shape = Shape::INTEGER;
+            }
+        } else if shape.kinds.meets(Kinds::PAIR)
+            && shape.is_list()
+            && rules.iter().any(|rule| rule.is_recursive)
+        {
+            // A recursion over a list soon meets every length.
+            *shape = Shape::list_of(shape.head());
+        }
     }
 }
 

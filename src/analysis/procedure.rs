@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::builtin::Builtin;
 use super::shape::{Exit, Shape, join_exits};
-use crate::database::{Database, Definition, Form, PredicateId, Store};
+use crate::database::{Database, Definition, Form, Goal, PredicateId, Store};
 use crate::term::Terms;
 
 /// A predicate with more facts than this is searched where it is stored.
@@ -26,6 +26,8 @@ pub struct Rule {
     /// Its position in the predicate, counted from 1.
     pub number: usize,
     pub form: Arc<Form>,
+    /// Whether a goal outside any branch calls the clause's own predicate.
+    pub is_recursive: bool,
 }
 
 /// All that the analysis asks of a dynamic predicate.
@@ -56,7 +58,9 @@ impl Code {
             }
             Definition::Static => {
                 let rules = (1..).zip(database.clauses(id)).filter_map(|(number, clause)| {
-                    Some(Rule { number, form: Arc::new(Form::new(clause, predicate.space, database).ok()?) })
+                    let form = Arc::new(Form::new(clause, predicate.space, database).ok()?);
+                    let recurs = |goal: &Goal| matches!(goal, Goal::Call { functor, .. } if *functor == predicate.functor);
+                    Some(Rule { number, is_recursive: form.body.iter().any(recurs), form })
                 });
                 Code::Clauses(rules.collect())
             }

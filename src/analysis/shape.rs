@@ -243,6 +243,11 @@ impl Shape {
         self.kinds != Kinds::ANY
     }
 
+    /// Whether all its terms are proper lists.
+    pub fn is_list(&self) -> bool {
+        (self.kinds | self.tails).within(Kinds::LIST)
+    }
+
     /// Whether some term has the outermost layer of both.
     pub fn overlaps(&self, other: &Shape) -> bool {
         let some_key_of = |one: &Shape, other: &Shape| {

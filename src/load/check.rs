@@ -12,6 +12,9 @@ use crate::machine::Machine;
 use crate::message::{Message, indicator_text, is_known, near_predicates};
 use crate::term::{Atom, Cell, Functor, Tag, Terms};
 
+/// Analysing every predicate adds half to the time of a load, so past this size only `--check` does it.
+const MOST_RULES_ANALYSED: usize = 2000;
+
 /// Checks the clauses of the files just loaded.
 pub(super) fn check(machine: &mut Machine) {
     let loader = machine.state::<Loader>();
@@ -27,7 +30,15 @@ pub(super) fn check(machine: &mut Machine) {
             .help(near_predicates(&machine.database, functor));
         pipeline::report(machine, message, place, Some(&functor.name().text()));
     }
-    for goal in futile_goals(&mut machine.database, &predicates) {
+    let size: usize = predicates.iter().map(|&id| rules(&machine.database, id).count()).sum();
+    if size <= MOST_RULES_ANALYSED || machine.state::<Loader>().checks_only {
+        warn_of_futile_goals(machine, &predicates);
+    }
+    attributes::check(machine);
+}
+
+fn warn_of_futile_goals(machine: &mut Machine, predicates: &[PredicateId]) {
+    for goal in futile_goals(&mut machine.database, predicates) {
         let clause = machine.database.clauses(goal.predicate).nth(goal.clause - 1);
         let Some(place) = clause.and_then(|clause| clause.place) else { continue };
         let message =
@@ -35,7 +46,6 @@ pub(super) fn check(machine: &mut Machine) {
                 .help(["no arguments that it can get here satisfy it".to_owned()]);
         pipeline::report(machine, message, place, Some(&goal.callee.name().text()));
     }
-    attributes::check(machine);
 }
 
 /// Each predicate that is called but neither defined nor asserted anywhere, with its first caller.

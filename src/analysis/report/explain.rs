@@ -18,10 +18,14 @@ impl Survey<'_> {
     pub fn explain(&self, syntax: &Syntax) -> String {
         let mut explainer = Explainer { survey: self, syntax, names: IndexMap::new(), lines: Vec::new() };
         let mut counts = FxHashMap::default();
+        let main = Functor::new(atom!("main"), 0);
+        let has_main =
+            self.nodes.iter().any(|&node| self.database[self.analysis.graph[node].predicate].functor == main);
+        let query = if has_main { Functor::new(atom!("query"), 0) } else { main };
         for &node in &self.nodes {
             let predicate = &self.database[self.analysis.graph[node].predicate];
             let functor = match self.analysis.graph.code_of(node) {
-                _ if node == self.nodes[0] => Functor::new(atom!("main"), 0),
+                _ if node == self.nodes[0] => query,
                 Some(Code::Clauses(_) | Code::Table(_)) if predicate.space == Space::User => {
                     predicate.functor
                 }
@@ -29,9 +33,6 @@ impl Survey<'_> {
             };
             let number = counts.entry(functor).and_modify(|count| *count += 1).or_insert(1);
             explainer.names.insert(node, (functor, words::suffixed(functor, &format!("_ep{number}"))));
-        }
-        if counts[&Functor::new(atom!("main"), 0)] > 1 {
-            explainer.names[0] = (Functor::new(atom!("query"), 0), "query_ep1".to_owned());
         }
         let mut shown = FxHashSet::default();
         for at in 0..explainer.names.len() {

@@ -58,7 +58,8 @@ impl Analysis {
         database.predicates().for_each(|(predicate, _)| self.follow_dynamic(database, predicate, true));
 
         let predicate = database.intern(Space::System, Functor::new(name, 0));
-        let code = Arc::new(Code::Clauses(vec![Rule { number: 1, form: Arc::new(form) }]));
+        let code =
+            Arc::new(Code::Clauses(vec![Rule { number: 1, form: Arc::new(form), is_recursive: false }]));
         self.graph.procedure(predicate).code = Some((code, database.generation()));
         let root = self.graph.generic(database, predicate);
         self.graph.reset(root);

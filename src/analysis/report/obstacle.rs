@@ -19,7 +19,7 @@ impl Survey<'_> {
             return None;
         }
         let verdict = if is_impure { "stays out of bundles" } else { "may stay out of bundles" };
-        let graph = &self.analysis.graph;
+        let (graph, first) = (&self.analysis.graph, site.callee);
         let mut seen = FxHashSet::default();
         // With each goal goes the last goal of the user's program on the way to it.
         let mut queue = VecDeque::from([(site, None)]);
@@ -28,9 +28,14 @@ impl Survey<'_> {
             let mut offenders = callees.filter(|&node| offends(graph[node].summary.effects));
             let culprit = offenders.next().unwrap_or(site.callee);
             if let Some(fault) = self.fault(culprit) {
+                let name = words::indicator(self.database[graph[culprit].predicate].functor);
                 return Some(match within {
-                    Some(within) => format!("{verdict}: {within}, and {fault}"),
-                    None => format!("{verdict}: {fault}"),
+                    None if culprit == first => format!("{verdict}: it {fault}"),
+                    None => format!("{verdict}: it leads to {name}, which {fault}"),
+                    Some((place, callee)) if callee == culprit => {
+                        format!("{verdict}: {place}, which {fault}")
+                    }
+                    Some((place, _)) => format!("{verdict}: {place}, which leads to {name}, which {fault}"),
                 });
             }
             if !seen.insert(culprit) {
@@ -45,7 +50,11 @@ impl Survey<'_> {
                         format!("goal {} of clause {} of {caller} calls {callee}", call.ordinal, rule.number);
                     queue.push_back((
                         site,
-                        if predicate.space == Space::User { Some(here) } else { within.clone() },
+                        if predicate.space == Space::User {
+                            Some((here, site.callee))
+                        } else {
+                            within.clone()
+                        },
                     ));
                 }
             }
@@ -54,9 +63,9 @@ impl Survey<'_> {
     }
 
     /// What is wrong with a predicate that has no clauses to look into.
-    fn fault(&self, id: NodeId) -> Option<String> {
+    fn fault(&self, id: NodeId) -> Option<&'static str> {
         let node = &self.analysis.graph[id];
-        let fault = match self.analysis.graph.code_of(id)? {
+        Some(match self.analysis.graph.code_of(id)? {
             Code::Clauses(_) | Code::Table(_) => return None,
             Code::Undefined => "is not defined",
             Code::Dynamic(_) => "is dynamic and has rules",
@@ -68,7 +77,6 @@ impl Survey<'_> {
                 Purity::Impure => "has a side effect, or depends on one",
                 Purity::Unbounded => "can run any goal, or change the program or a term",
             },
-        };
-        Some(format!("{} {fault}", words::indicator(self.database[node.predicate].functor)))
+        })
     }
 }

@@ -61,7 +61,7 @@ pub fn exit_pattern(functor: Functor, node: &Node) -> String {
 }
 
 fn shape(shape: &Shape) -> String {
-    if (shape.kinds | shape.tails).within(Kinds::LIST) && shape.kinds.meets(Kinds::PAIR) {
+    if shape.is_list() && shape.kinds.meets(Kinds::PAIR) {
         return format!("list({})", kinds(shape.elements, shape.ground));
     }
     let Some(keys) = shape.keys() else { return kinds(shape.kinds, shape.ground) };

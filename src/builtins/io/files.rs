@@ -31,19 +31,19 @@ builtins! {
         "The names in Directory, with . and .., in order.";
     "expand_file_name(+Pattern, -Files:list)", Impure, Semidet, expand_file_name,
         "The paths that match the wildcards *, ? and [...] of Pattern, in order. Without any, Pattern itself.";
-    "working_directory(-Old:atom, ?New)", Impure, Semidet, working_directory,
+    "working_directory(-Old:atomic, ?New)", Impure, Semidet, working_directory,
         "Old is the working directory, which then becomes New.";
-    "absolute_file_name(+File, -Absolute:atom)", Impure, Semidet, absolute_file_name,
+    "absolute_file_name(+File, -Absolute:atomic)", Impure, Semidet, absolute_file_name,
         "The path of File from the root, without . or .. in it.";
     "is_absolute_file_name(@File)", Pure, Semidet,
         |machine, [file]| Ok(machine.path_argument(file).is_ok_and(|path| path.is_absolute())),
         "File is a path from the root.";
-    "file_base_name(+File, -Name:atom)", Pure, Semidet, file_base_name, "The last part of the path File.";
-    "file_directory_name(+File, -Directory:atom)", Pure, Semidet, file_directory_name,
+    "file_base_name(+File, -Name:atomic)", Pure, Semidet, file_base_name, "The last part of the path File.";
+    "file_directory_name(+File, -Directory:atomic)", Pure, Semidet, file_directory_name,
         "The path File without its last part.";
     "file_name_extension(?Base:atomic, ?Extension:atomic, ?File:atomic)", Pure, Semidet, file_name_extension,
         "File is Base with Extension after a dot.";
-    "tmp_file(+Prefix, -File:atom)", Impure, Semidet, tmp_file, "An unused name in the temporary directory.";
+    "tmp_file(+Prefix, -File:atomic)", Impure, Semidet, tmp_file, "An unused name in the temporary directory.";
 }
 
 impl Machine {
