@@ -330,9 +330,9 @@ impl Family {
             | Evaluable::Unary(Unary::Negate | Unary::Plus | Unary::Abs | Unary::Sign) => Family::Ring,
             Evaluable::Binary(IntegerDivide | FloorDivide | Mod | Rem | And | Or | Xor | Gcd)
             | Evaluable::Binary(Binary::ShiftLeft | Binary::ShiftRight)
-            | Evaluable::Unary(Unary::Not | Unary::Truncate | Unary::Floor | Unary::Ceiling | Unary::Round | Unary::Integer) => {
-                Family::Integral
-            }
+            | Evaluable::Unary(
+                Unary::Not | Unary::Truncate | Unary::Floor | Unary::Ceiling | Unary::Round | Unary::Integer,
+            ) => Family::Integral,
             _ => Family::Other,
         }
     }
