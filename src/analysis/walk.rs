@@ -1,7 +1,7 @@
 //! The goals of a clause, numbered as users count them.
 
 use crate::database::{Form, Goal, Guard};
-use crate::term::{Cell, Functor};
+use crate::term::Functor;
 
 /// A goal of the program. Clauses and goals count from 1.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -12,7 +12,7 @@ pub struct GoalName {
     pub goal: usize,
 }
 
-pub struct Call<'a> {
+pub struct Call {
     /// Its number among the calls of the form, from 0.
     pub number: usize,
     /// Its number among the calls and cuts of the clause, from 1.
@@ -22,11 +22,10 @@ pub struct Call<'a> {
     /// Whether it lies in a condition or under a negation.
     pub is_test: bool,
     pub functor: Functor,
-    pub arguments: &'a [Cell],
 }
 
 /// The calls of a clause at any depth, in source order.
-pub fn calls<'a>(form: &'a Form) -> Vec<Call<'a>> {
+pub fn calls<'a>(form: &'a Form) -> Vec<Call> {
     let mut calls = Vec::with_capacity(form.calls);
     let mut ordinal = 0;
     let mut pending = Vec::new();
@@ -36,7 +35,7 @@ pub fn calls<'a>(form: &'a Form) -> Vec<Call<'a>> {
             let mut push =
                 |goals: &'a [Goal], is_test| pending.extend(goals.iter().rev().map(|goal| (goal, is_test)));
             match goal {
-                Goal::Call { number, functor, arguments } => {
+                Goal::Call { number, functor, .. } => {
                     ordinal += 1;
                     calls.push(Call {
                         number: *number,
@@ -44,7 +43,6 @@ pub fn calls<'a>(form: &'a Form) -> Vec<Call<'a>> {
                         position,
                         is_test,
                         functor: *functor,
-                        arguments,
                     });
                 }
                 Goal::Cut => ordinal += 1,

@@ -124,7 +124,7 @@ impl Survey<'_> {
 }
 
 /// The calls of a clause that can be reached.
-fn reached<'a>(rule: &'a Rule, clause: &'a ClauseResult) -> impl Iterator<Item = (Call<'a>, &'a Site)> {
+fn reached<'a>(rule: &'a Rule, clause: &'a ClauseResult) -> impl Iterator<Item = (Call, &'a Site)> {
     calls(&rule.form)
         .into_iter()
         .filter_map(|call| clause.sites[call.number].as_ref().map(|site| (call, site)))
