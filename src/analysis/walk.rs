@@ -37,13 +37,7 @@ pub fn calls<'a>(form: &'a Form) -> Vec<Call> {
             match goal {
                 Goal::Call { number, functor, .. } => {
                     ordinal += 1;
-                    calls.push(Call {
-                        number: *number,
-                        ordinal,
-                        position,
-                        is_test,
-                        functor: *functor,
-                    });
+                    calls.push(Call { number: *number, ordinal, position, is_test, functor: *functor });
                 }
                 Goal::Cut => ordinal += 1,
                 Goal::Fail => {}

@@ -61,8 +61,11 @@ fn delete_global(machine: &mut Machine, [name]: [Cell; 1]) -> Outcome {
 
 fn set_argument(machine: &mut Machine, [position, term, value]: [Cell; 3], lasting: Lasting) -> Outcome {
     let Some(index) = argument_index(machine, position, term)? else { return Ok(false) };
-    // The analysis takes it that lists stay lists and that ground terms stay ground.
-    if term.tag() == Tag::List || !is_plainly_ground(machine, value) {
+    // The analysis takes it that lists stay lists and that ground terms stay ground. It also takes it
+    // that a variable keeps its kind, and one may live in the argument that is replaced.
+    let old = machine.heap.deref(machine.heap[index]);
+    let keeps_kind = old.is_var() || old.tag() == Tag::Int && value.tag() == Tag::Int;
+    if term.tag() == Tag::List || !keeps_kind || !is_plainly_ground(machine, value) {
         machine.drop_claims();
     }
     if lasting != Lasting::No {

@@ -10,7 +10,7 @@ use crate::analysis::{calls, futile_goals};
 use crate::database::{Clause, Database, Form, Place, PredicateId, Space};
 use crate::machine::Machine;
 use crate::message::{Message, indicator_text, is_known, near_predicates};
-use crate::term::{Atom, Cell, Functor, Tag, Terms};
+use crate::term::{Cell, Functor, Tag, Terms};
 
 /// Analysing every predicate adds half to the time of a load, so past this size only `--check` does it.
 const MOST_RULES_ANALYSED: usize = 2000;

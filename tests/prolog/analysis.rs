@@ -135,7 +135,10 @@ fn nothing_is_pruned_or_dropped_that_could_be_noticed() {
         shared(X) :- same(A, B), A = 1, findall(S, state(B, S), X).
         branched(X) :- ( T = f(A) ; T = g(A) ), arg(1, T, 1), state(A, X).
         global(X) :- b_setval(key, A), b_getval(key, 1), state(A, X).
-        changed(X) :- T = f(1), setarg(1, T, a), T = f(A), state(A, bound), atom(A), X = A.";
+        changed(X) :- T = f(1), setarg(1, T, a), T = f(A), state(A, bound), atom(A), X = A.
+        kind(X, integer) :- integer(X).
+        kind(X, atom) :- atom(X).
+        replaced(X) :- Goal = same(1, A), setarg(1, Goal, a), call(Goal), kind(A, X).";
     check_claims(
         program,
         &[
@@ -149,6 +152,7 @@ fn nothing_is_pruned_or_dropped_that_could_be_noticed() {
             ("shared(X)", "[bound]"),
             ("branched(X)", "bound"),
             ("global(X)", "bound"),
+            ("replaced(X)", "atom"),
             ("changed(X)", "a"),
         ],
     );
