@@ -1,6 +1,5 @@
 :- module(attributes,
           [ copy_term/3,
-            copy_term_nat/2,
             put_attrs/2,
             '$wake'/1,
             '$copy_constrained'/2
@@ -11,11 +10,6 @@
 copy_term(Term, Copy, Goals) :-
     term_attvars(Term, Variables),
     findall(Term-Residue, once(attributes_residue(Variables, Residue)), [Copy-Goals]).
-
-%!  copy_term_nat(@Term, -Copy) is det.
-%   Copy is Term with fresh variables that have no attributes.
-copy_term_nat(Term, Copy) :-
-    findall(Term, true, [Copy]).
 
 %!  put_attrs(-Variable, +Attributes) is det.
 %   Replaces all attributes of Variable by a chain of att(Name, Value, Rest).

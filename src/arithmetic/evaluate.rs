@@ -10,6 +10,9 @@ use crate::term::{Atom, Cell, Error, Fault, Functor, Interrupt, Term, Terms, ato
 /// An expression with this many operations is checked for cycles, once.
 const SUSPICIOUS_SIZE: usize = 1 << 14;
 
+/// Integer expressions this shallow are first tried by plain recursion, which needs no stacks.
+const SHALLOW: usize = 6;
+
 /// What arithmetic depends on besides its arguments. Each engine has its own.
 #[derive(Clone, Default, Debug)]
 pub struct Evaluator {
@@ -34,7 +37,8 @@ impl Evaluator {
     /// The value of an expression of any depth.
     #[inline]
     pub fn evaluate(&mut self, terms: &(impl Terms + ?Sized), expression: Cell) -> Result<Number, Error> {
-        match Number::from_term(terms, expression) {
+        let quick = || small_value(terms.cells(), expression, SHALLOW).map(Number::Int);
+        match Number::from_term(terms, expression).or_else(quick) {
             Some(number) => Ok(number),
             None => self.interpret(terms.cells(), expression),
         }
@@ -104,6 +108,14 @@ impl Evaluator {
         steps.extend(arguments.iter().rev().map(|&argument| Step::Evaluate(argument)));
         Ok(None)
     }
+}
+
+/// The value, if the expression is within `depth` and all its steps are on machine integers.
+fn small_value(terms: &[Cell], term: Cell, depth: usize) -> Option<i64> {
+    let Some((functor, &[left, right])) = terms.callable(term) else { return terms.deref(term).as_int() };
+    let Evaluable::Binary(operation) = Evaluable::lookup(functor)? else { return None };
+    let operand = |term| small_value(terms, term, depth.checked_sub(1)?);
+    integer::small_binary(operation, operand(left)?, operand(right)?)
 }
 
 /// The value of a term that is neither an atom nor a compound.

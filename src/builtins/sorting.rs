@@ -1,11 +1,12 @@
 //! Sorting lists in the standard order of terms. Every sort is stable.
 
 use std::cmp::Ordering;
+use std::sync::Arc;
 
 use super::arguments::expected;
 use super::builtins;
 use crate::machine::{Machine, Outcome};
-use crate::term::{Atom, Cell, Error, Fault, Terms, identical, standard_order};
+use crate::term::{Atom, Cell, Error, Fault, Heap, Terms, identical, standard_order};
 
 builtins! {
     "sort(+List:list, -Sorted:list)", Pure, Semidet, sort_whole(Duplicates::Drop),
@@ -103,17 +104,7 @@ fn unify_sorted(
     // Reversing before and after an ascending sort keeps equal keys in their order.
     let turn = |entries: &mut [Entry]| direction.is_gt().then(|| entries.reverse());
     turn(&mut entries);
-    if entries.iter().all(|entry| entry.key.as_int().is_some()) {
-        entries = sorted_by(machine, entries, |left, right| {
-            (left.key.bits() as i64).cmp(&(right.key.bits() as i64))
-        })?;
-    } else if entries.iter().all(|entry| entry.key.as_atom().is_some_and(|atom| atom.module().is_none())) {
-        let named = entries.iter().map(|&entry| (entry.key.as_atom().map(Atom::text), entry)).collect();
-        let named = sorted_by(machine, named, |left, right| left.0.cmp(&right.0))?;
-        entries = named.into_iter().map(|(_, entry)| entry).collect();
-    } else {
-        merge_sort(machine, &mut entries)?;
-    }
+    sort_ascending(machine, &mut entries)?;
     turn(&mut entries);
     if duplicates == Duplicates::Drop {
         entries.dedup_by(|later, earlier| identical(&machine.heap, later.key, earlier.key));
@@ -122,25 +113,68 @@ fn unify_sorted(
     Ok(machine.unify(sorted, list))
 }
 
-fn sorted_by<T: Send + 'static>(
+/// Most lists are ordered first by an integer or an atom: the key itself, or its first argument when all
+/// keys have one functor. Sorting on that alone is far quicker, and leaves only the ties to compare in full.
+fn sort_ascending(machine: &mut Machine, entries: &mut [Entry]) -> Result<(), Error> {
+    let Some(first) = entries.first() else { return Ok(()) };
+    let heap = &machine.heap;
+    let is_nested =
+        first.key.is_compound() && entries.iter().all(|entry| heap.key(entry.key) == heap.key(first.key));
+    let leader = |heap: &Heap, entry: &Entry| {
+        if is_nested { heap.deref(heap.arguments(entry.key)[0]) } else { entry.key }
+    };
+    let is_plain_atom = |cell: Cell| cell.as_atom().is_some_and(|atom| atom.module().is_none());
+    if entries.iter().all(|entry| leader(heap, entry).as_int().is_some()) {
+        sort_by_rank(machine, entries, |entry| leader(heap, entry).bits() as i64)?;
+    } else if entries.iter().all(|entry| is_plain_atom(leader(heap, entry))) {
+        sort_by_rank(machine, entries, |entry| leader(heap, entry).as_atom().map(alphabetical_key))?;
+    } else {
+        return merge_sort(machine, entries);
+    }
+    let mut rest = if is_nested { entries } else { &mut [] };
+    while let Some(first) = rest.first().map(|entry| leader(&machine.heap, entry)) {
+        let tied = rest.iter().take_while(|entry| leader(&machine.heap, entry) == first).count();
+        let (ties, later) = rest.split_at_mut(tied);
+        merge_sort(machine, ties)?;
+        rest = later;
+    }
+    Ok(())
+}
+
+fn sort_by_rank<Rank: Ord + Send + 'static>(
     machine: &Machine,
-    mut items: Vec<T>,
-    order: impl Fn(&T, &T) -> Ordering + Send + 'static,
-) -> Result<Vec<T>, Error> {
-    machine.interrupt.abandonable(items.len() > LONG_LIST, move || {
-        items.sort_by(order);
-        items
-    })
+    entries: &mut [Entry],
+    rank: impl Fn(&Entry) -> Rank,
+) -> Result<(), Error> {
+    let mut ranked: Vec<_> = entries.iter().map(|entry| (rank(entry), *entry)).collect();
+    let ranked = machine.interrupt.abandonable(ranked.len() > LONG_LIST, move || {
+        ranked.sort_by(|left, right| left.0.cmp(&right.0));
+        ranked
+    })?;
+    for (place, (_, entry)) in entries.iter_mut().zip(ranked) {
+        *place = entry;
+    }
+    Ok(())
+}
+
+/// The first bytes come first, as a number, so that most comparisons follow no pointer.
+fn alphabetical_key(atom: Atom) -> (u64, Arc<str>) {
+    let text = atom.text();
+    let prefix = std::array::from_fn(|at| text.as_bytes().get(at).copied().unwrap_or(0));
+    (u64::from_be_bytes(prefix), text)
 }
 
 /// Unlike the standard library's sort, this can be interrupted, and does not panic when the order is
 /// inconsistent, as it can be among cyclic terms.
-fn merge_sort(machine: &mut Machine, entries: &mut Vec<Entry>) -> Result<(), Error> {
+fn merge_sort(machine: &mut Machine, entries: &mut [Entry]) -> Result<(), Error> {
+    const QUICK_TO_SORT: usize = 64;
     let iso = machine.is_iso();
-    let mut merged = Vec::with_capacity(entries.len());
+    let mut merged = Vec::<Entry>::new();
     let mut width = 1;
     while width < entries.len() {
-        machine.poll()?;
+        if entries.len() > QUICK_TO_SORT {
+            machine.poll()?;
+        }
         let in_order =
             |left: &Entry, right: &Entry| standard_order(&machine.heap, left.key, right.key, iso).is_le();
         for runs in entries.chunks(2 * width) {
@@ -155,7 +189,7 @@ fn merge_sort(machine: &mut Machine, entries: &mut Vec<Entry>) -> Result<(), Err
             }
             merged.extend(left.iter().chain(right));
         }
-        std::mem::swap(entries, &mut merged);
+        entries.copy_from_slice(&merged);
         merged.clear();
         width *= 2;
     }

@@ -22,6 +22,8 @@ builtins! {
     "length(?List:list, ?Length:int)", Pure, Nondet, length,
         "List has Length elements. Enumerates lengths if neither is known.";
     "copy_term(@Term, -Copy)", Pure, Semidet, copy_term, "Copy is Term with fresh variables.";
+    "copy_term_nat(@Term, -Copy)", Pure, Semidet, copy_without_attributes,
+        "Copy is Term with fresh variables that have no attributes.";
     "duplicate_term(@Term, -Copy)", Pure, Semidet, duplicate_term,
         "Like copy_term/2, but shares nothing that setarg/3 could change.";
     "term_variables(?Term, -Variables:list)", Pure, Semidet, term_variables,
@@ -166,6 +168,10 @@ fn duplicate_term(machine: &mut Machine, [term, copy]: [Cell; 2]) -> Outcome {
         let goal = machine.heap.compound(atom!("$copy_constrained"), &[term, copy]);
         return machine.solve_once(goal);
     }
+    copy_without_attributes(machine, [term, copy])
+}
+
+fn copy_without_attributes(machine: &mut Machine, [term, copy]: [Cell; 2]) -> Outcome {
     let record = Record::new(&machine.heap, term);
     machine.reserve(record.cells().len())?;
     let fresh = machine.heap.load(&record);

@@ -61,8 +61,12 @@ impl Machine {
         mut attempt: impl FnMut(&mut Machine, [Cell; N], I::Item) -> Outcome + 'static,
     ) -> Outcome {
         let mut items = items.into_iter().peekable();
+        let mut first = items.next();
+        if first.is_none() || items.peek().is_none() {
+            return first.map_or(Ok(false), |only| attempt(self, arguments, only));
+        }
         self.retry(arguments, move |machine, arguments| {
-            let Some(item) = items.next() else { return Ok(Attempt::Last(false)) };
+            let Some(item) = first.take().or_else(|| items.next()) else { return Ok(Attempt::Last(false)) };
             let solved = attempt(machine, arguments, item)?;
             Ok(if items.peek().is_some() { Attempt::More(solved) } else { Attempt::Last(solved) })
         })

@@ -6,7 +6,7 @@ use dashu_int::IBig;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::{Cell, Functor, Revisits, Tag, Term, Terms};
+use super::{Cell, Revisits, Tag, Term, Terms};
 
 /// The standard order: variables, numbers, strings, atoms, compounds.
 ///
@@ -16,6 +16,12 @@ pub fn standard_order(terms: &(impl Terms + ?Sized), left: Cell, right: Cell, is
     let (left, right) = (terms.deref(left), terms.deref(right));
     if let (Some(left), Some(right)) = (left.as_int(), right.as_int()) {
         return left.cmp(&right);
+    }
+    if left == right {
+        return Ordering::Equal;
+    }
+    if !left.is_compound() || !right.is_compound() {
+        return order_layers(terms, left, right, iso);
     }
     first_difference(terms, left, right, true, |left, right| order_layers(terms, left, right, iso))
 }
@@ -101,12 +107,11 @@ fn same_leaf(terms: &(impl Terms + ?Sized), left: Cell, right: Cell) -> bool {
 
 /// Orders two terms by their outermost layers.
 fn order_layers(terms: &(impl Terms + ?Sized), left: Cell, right: Cell, iso: bool) -> Ordering {
-    let by_name = |functor: Functor| functor.name().text();
     if let (Some(left), Some(right)) = (left.as_int(), right.as_int()) {
         return left.cmp(&right);
     }
     if let (Some((left, _)), Some((right, _))) = (terms.callable(left), terms.callable(right)) {
-        let order = left.arity().cmp(&right.arity()).then_with(|| by_name(left).cmp(&by_name(right)));
+        let order = left.arity().cmp(&right.arity()).then_with(|| left.name().order_texts(right.name()));
         return order.then_with(|| left.name().order_modules(right.name()));
     }
     let (left, right) = (terms.view(left), terms.view(right));

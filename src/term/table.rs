@@ -50,6 +50,13 @@ impl Atom {
         TABLE.read().texts[plain.0 as usize].clone()
     }
 
+    /// Alphabetical order, with one lock and no reference counts: sorting spends its time here.
+    pub(super) fn order_texts(self, other: Atom) -> std::cmp::Ordering {
+        let (left, right) = (self.plain(), other.plain());
+        let table = TABLE.read();
+        table.texts[left.0 as usize].cmp(&table.texts[right.0 as usize])
+    }
+
     pub(super) fn make_permanent(self) {
         let plain = self.plain();
         TABLE.write().holders[plain.0 as usize] = PERMANENT;

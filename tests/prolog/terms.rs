@@ -73,6 +73,25 @@ fn standard_order_and_sorting() {
 }
 
 #[test]
+fn sorting_agrees_with_compare() {
+    check(
+        r#"leaf(int, N) :- N is random(9) - 4.
+         leaf(atom, A) :- random_member(A, ['', a, 'a\0\', abcdefgh, abcdefghi, abcdefghh, é]).
+         leaf(mixed, T) :- random_member(T, [1, 1.0, a, "a", f(1), f(a), g(0, 0)]).
+         element(Kind, plain, T) :- leaf(Kind, T).
+         element(Kind, nested, A-B) :- leaf(Kind, A), leaf(mixed, B).
+         agrees(Kind, Shape, Length) :-
+             length(List, Length), maplist(element(Kind, Shape), List),
+             sort(List, Set), predsort(compare, List, Set),
+             msort(List, Up), sort(0, @>=, List, Down), reverse(Down, Up), length(Up, Length)."#,
+        &[(
+            "set_random(seed(3)), forall((member(K, [int, atom, mixed]), member(S, [plain, nested]), member(N, [0, 1, 9, 150])), agrees(K, S, N))",
+            "true",
+        )],
+    );
+}
+
+#[test]
 fn cyclic_and_shared_terms_end() {
     check(
         "double(0, T, T) :- !.
