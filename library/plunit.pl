@@ -1,7 +1,7 @@
 :- module(plunit, [begin_tests/1, begin_tests/2, end_tests/1, run_tests/0, run_tests/1]).
 
 % Between begin_tests/1 and end_tests/1, each clause of test(Name) or test(Name, Options) is a test.
-% Its body becomes a predicate of its own, so it is compiled like any other code.
+% Its body becomes a predicate of its own, so it is expanded and qualified like any other code.
 
 :- dynamic '$term_expansion'/2, plunit_open/1, plunit_unit/2, plunit_test/5.
 :- meta_predicate begin_tests(+, :), plunit_register(+, +, :, 0).
@@ -29,7 +29,12 @@ end_tests(Unit) :-
     ;   existence_error(open_test_unit, Unit)
     ).
 
-'$term_expansion'(Clause, [(Goal :- Body), (:- plunit_register(Unit, Name, Options, Goal))]) :-
+% The predicate is dynamic so that the analysis does not warn of a test that is meant to fail.
+'$term_expansion'(Clause,
+                  [ (:- dynamic(Predicate/Arity)),
+                    (Goal :- Body),
+                    (:- plunit_register(Unit, Name, Options, Goal))
+                  ]) :-
     plunit_open(Unit),
     nonvar(Clause),
     (   Clause = (Head :- Body)
@@ -39,6 +44,7 @@ end_tests(Unit) :-
     plunit_head(Head, Name, Options),
     !,
     term_variables(Head, Variables),
+    length(Variables, Arity),
     gensym('test body ', Predicate),
     Goal =.. [Predicate|Variables].
 
