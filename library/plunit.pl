@@ -65,7 +65,7 @@ plunit_qualify(Module, Given, Option) :-
     (   Module \== user,
         compound(Given),
         Given =.. [Name, Goal],
-        memberchk(Name, [setup, cleanup, condition, forall])
+        memberchk(Name, [setup, cleanup, condition, forall, true])
     ->  Option =.. [Name, Module:Goal]
     ;   Option = Given
     ).

@@ -125,11 +125,17 @@ impl Machine {
         Ok(self.unify(cell, term))
     }
 
-    /// Like [`Machine::unify_text`], but an atomic term of any kind matches if it has the same text.
+    /// Like [`Machine::unify_text`], but outside the `iso` dialect the same text in another form matches.
     pub(super) fn match_text(&mut self, cell: Cell, text: &str, form: TextForm) -> Outcome {
         let is_empty_list = cell == Cell::NIL && matches!(form, TextForm::Codes | TextForm::Chars);
         if cell.is_atomic() && !is_empty_list && !self.is_iso() {
             return Ok(*self.atomic_text(cell)? == *text);
+        }
+        if cell.tag() == Tag::List
+            && matches!(form, TextForm::Codes | TextForm::Chars)
+            && let Ok(Some(spelled)) = self.spelled_text(cell, form, self.is_iso())
+        {
+            return Ok(spelled == text);
         }
         self.unify_text(cell, text, form)
     }

@@ -289,3 +289,14 @@ fn debug_messages_follow_their_topic() {
     let goal = "debug(a, hidden, []), debug(a), debug(a, 'n=~d', [1]), nodebug(a), debug(a, hidden, [])";
     assert_eq!(Run::new().arguments(["-g", goal, "-t", "halt"]).finish().stderr, "% n=1\n");
 }
+
+#[test]
+fn unit_tests_see_the_private_predicates_of_their_module() {
+    let program = "
+        :- module(hidden, []).
+        item(1).
+        :- begin_tests(items, [setup(item(_))]).
+        test(each, [forall(item(X)), true(item(Y))]) :- item(X), Y = X.
+        :- end_tests(items).";
+    check(program, &[("run_tests", "true")]);
+}

@@ -58,6 +58,8 @@ fn conversions() {
             ("atom_chars(12, X)", "['1','2']"),
             (r#"atom_codes(X, "ab")"#, "ab"),
             ("atom_codes(X, [-1])", "error: representation_error(character_code)"),
+            ("atom_codes(ab, [a, b])", "true"),
+            ("atom_chars(ab, [a|X])", "[b]"),
             ("char_code(X, 241)", "ñ"),
             (r#"number_codes(X, " 0x1f")"#, "31"),
             ("catch(number_chars(_, ['4', ' ']), error(syntax_error(_), _), X = bad)", "bad"),
