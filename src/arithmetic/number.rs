@@ -72,10 +72,6 @@ impl Number {
         self.compare(&Number::Int(0)) == Some(Ordering::Less)
     }
 
-    pub fn is_zero(&self) -> bool {
-        self.compare(&Number::Int(0)) == Some(Ordering::Equal)
-    }
-
     /// The nearest float, or an overflow error.
     #[inline]
     pub fn to_float(&self) -> Result<f64, Error> {
