@@ -7,8 +7,8 @@ use dashu_int::{IBig, UBig};
 use super::{Binary, Number, Unary, float};
 use crate::term::{Error, Fault, LONG_INTEGER_BITS};
 
-/// The largest result of a product, power or shift: about 80 million digits. One operation cannot be
-/// interrupted and must not run out of memory, so a larger one is refused before it starts.
+/// The largest result of a product, power or shift: about 80 million digits. One operation must not run
+/// out of memory, so a larger one is refused before it starts.
 const MAX_BITS: usize = 1 << 28;
 
 /// The result, if it is a machine integer and no special case applies.
