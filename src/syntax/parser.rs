@@ -200,8 +200,7 @@ impl Parser<'_> {
             self.next += 1;
             return self.open(Waiting::Arguments(name), self.argument_context(false));
         }
-        let touches = token.kind == Kind::Name && !next.follows_layout;
-        if name == Atom::MINUS && next.kind == Kind::Number && (strict || touches) {
+        if is_negative_number(token, next) || strict && name == Atom::MINUS && next.kind == Kind::Number {
             self.next += 1;
             return Ok(Some(literal::negated(next.value, self.heap).into()));
         }
@@ -230,6 +229,7 @@ impl Parser<'_> {
         self.peek(0).name().is_some_and(|name| is(name, Fixity::Infix) && !is(name, Fixity::Prefix))
             && after.can_start_term()
             && !after.opens_arguments()
+            && !is_negative_number(self.peek(0), after)
     }
 
     /// Whether the atom just read is a whole argument, or all that its brackets hold.
@@ -344,6 +344,14 @@ impl Parser<'_> {
             token.flaw(format!("expected {expected} before {}", token.describe()))
         }
     }
+}
+
+/// In every dialect, a bare minus that touches a number is its sign.
+fn is_negative_number(sign: Token, digits: Token) -> bool {
+    sign.kind == Kind::Name
+        && sign.name() == Some(Atom::MINUS)
+        && digits.kind == Kind::Number
+        && !digits.follows_layout
 }
 
 fn clash(operator: Token) -> Flaw {

@@ -18,7 +18,7 @@ const FRAGMENTS: &[&str] = &[
 
 #[test]
 fn what_is_written_with_quotes_is_read_back() {
-    for seed in 0..150 {
+    for seed in 0..200 {
         let mut random = Rng::with_seed(seed);
         let syntax = random_syntax(&mut random);
         for _ in 0..30 {

@@ -60,7 +60,7 @@ impl Machine {
         let options = WriteOptions { interrupt: Some(&self.interrupt.0), ..*options };
         let text = self.syntax.write(&self.heap, term, &options);
         self.poll()?;
-        if text.len() >= MAX_TEXT_BYTES { Err(Fault::Resource("memory").into()) } else { Ok(text) }
+        whole(text)
     }
 
     /// The text of a term under a list of the options of `write_term/2`.
@@ -178,7 +178,12 @@ pub(super) fn canonical(machine: &mut Machine, term: Cell) -> Text {
 }
 
 fn clause(machine: &mut Machine, term: Cell) -> Text {
-    Ok(machine.syntax.portray_clause(&machine.heap, term))
+    whole(machine.syntax.portray_clause(&machine.heap, term))
+}
+
+/// Refuses a text that the writer had to cut short.
+fn whole(text: String) -> Text {
+    if text.len() >= MAX_TEXT_BYTES { Err(Fault::Resource("memory").into()) } else { Ok(text) }
 }
 
 fn list_all(machine: &mut Machine, []: [Cell; 0]) -> Outcome {
@@ -237,7 +242,7 @@ pub(in crate::builtins) fn list(machine: &mut Machine, predicates: &[PredicateId
         }
         for clause in machine.database.clauses(id).cloned().collect::<Vec<_>>() {
             machine.poll()?;
-            machine.write_output(&machine.syntax.portray_clause(&clause.term, clause.term.root()))?;
+            machine.write_output(&whole(machine.syntax.portray_clause(&clause.term, clause.term.root()))?)?;
         }
         machine.write_output("\n")?;
     }
