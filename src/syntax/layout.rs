@@ -25,17 +25,25 @@ const META_PREDICATES: &[&str] = &[
 ];
 
 impl Syntax {
-    /// A clause with one goal to a line, its full stop and a newline.
-    pub fn portray_clause(&self, terms: &(impl Terms + ?Sized), clause: Cell) -> String {
+    /// A clause with one goal to a line, its full stop and a newline, or `None` if that is too long.
+    pub fn portray_clause(&self, terms: &(impl Terms + ?Sized), clause: Cell) -> Option<String> {
         let cells = terms.cells();
         let names = readable_names(cells, clause).into_iter().collect();
-        let mut layout = Layout { syntax: self, cells, names, pending: Vec::new(), text: String::new() };
+        let mut layout = Layout {
+            syntax: self,
+            cells,
+            names,
+            pending: Vec::new(),
+            text: String::new(),
+            is_cut_short: false,
+        };
         layout.clause(clause);
-        while let Some(piece) = layout.pending.pop().filter(|_| layout.text.len() < MAX_TEXT_BYTES) {
+        while let Some(piece) = layout.pending.pop().filter(|_| !layout.is_cut_short) {
             layout.perform(piece);
+            layout.is_cut_short |= layout.text.len() >= MAX_TEXT_BYTES;
         }
         push_full_stop(&mut layout.text);
-        layout.text + "\n"
+        (!layout.is_cut_short).then(|| layout.text + "\n")
     }
 }
 
@@ -88,6 +96,7 @@ struct Layout<'a> {
     names: FxHashMap<Cell, Atom>,
     pending: Vec<Piece>,
     text: String,
+    is_cut_short: bool,
 }
 
 impl Layout<'_> {
@@ -204,6 +213,9 @@ impl Layout<'_> {
         let names: Vec<_> = variables(self.cells, term).into_keys().map(named).collect();
         let options =
             WriteOptions { spacing: true, priority, variable_names: &names, ..WriteOptions::QUOTED };
-        self.text += &self.syntax.write(self.cells, term, &options);
+        match self.syntax.write_whole(self.cells, term, &options) {
+            Ok(text) => self.text += &text,
+            Err(_) => self.is_cut_short = true,
+        }
     }
 }

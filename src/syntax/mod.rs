@@ -18,6 +18,7 @@ mod operators;
 mod parser;
 mod reader;
 mod spelling;
+mod survey;
 mod typed;
 mod writer;
 

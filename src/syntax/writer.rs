@@ -8,6 +8,7 @@ use smallvec::SmallVec;
 
 use super::lexer::starts_as_variable;
 use super::spelling::{self, would_join};
+use super::survey::Survey;
 use super::{ARGUMENT_PRIORITY, Fixity, Operator, Syntax, TERM_PRIORITY};
 use crate::term::{Atom, Cell, Term, Terms, atom, digits};
 
@@ -63,8 +64,18 @@ impl WriteOptions<'_> {
 }
 
 impl Syntax {
-    /// The text of a term. A cyclic one is written `@(Term, Equations)`.
+    /// The text of a term. A cyclic one is written `@(Term, Equations)`, and a vast one ends in `...`.
     pub fn write(&self, terms: &(impl Terms + ?Sized), term: Cell, options: &WriteOptions<'_>) -> String {
+        self.write_whole(terms, term, options).unwrap_or_else(|beginning| beginning + "...")
+    }
+
+    /// The error is the beginning of a text that is too long, or whose writing was interrupted.
+    pub fn write_whole(
+        &self,
+        terms: &(impl Terms + ?Sized),
+        term: Cell,
+        options: &WriteOptions<'_>,
+    ) -> Result<String, String> {
         let cells = terms.cells();
         let named = options.variable_names.iter().rev();
         let mut writer = Writer {
@@ -77,8 +88,7 @@ impl Syntax {
             text: String::new(),
             after_prefix_operator: false,
         };
-        writer.run(cells.deref(term));
-        writer.text
+        if writer.run(cells.deref(term)) { Ok(writer.text) } else { Err(writer.text) }
     }
 }
 
@@ -129,7 +139,8 @@ struct Writer<'a> {
 }
 
 impl<'a> Writer<'a> {
-    fn run(&mut self, root: Cell) {
+    /// Returns whether it reached the end.
+    fn run(&mut self, root: Cell) -> bool {
         let place = Place { priority: self.options.priority, depth: 1, is_operand: false };
         self.term(root, place);
         let mut steps = 0;
@@ -137,16 +148,21 @@ impl<'a> Writer<'a> {
             self.perform(task);
             steps += 1;
             if steps == STEPS_BETWEEN_CHECKS && self.options.max_depth == 0 {
-                self.recurring = recurring_compounds(self.cells, root);
+                let Survey { recurring, parts } = Survey::of(self.cells, root);
+                if parts > MAX_TEXT_BYTES && self.options.portrayals.is_none() {
+                    return false;
+                }
+                self.recurring = recurring;
                 if !self.recurring.is_empty() {
                     self.restart_with_cycles(root, place);
                 }
             }
             let is_interrupted = self.options.interrupt.is_some_and(|flag| flag.load(Ordering::Relaxed));
             if self.text.len() >= MAX_TEXT_BYTES || steps > STEPS_BETWEEN_CHECKS && is_interrupted {
-                return self.text.push_str("...");
+                return false;
             }
         }
+        true
     }
 
     fn restart_with_cycles(&mut self, root: Cell, place: Place) {
@@ -402,31 +418,4 @@ impl<'a> Writer<'a> {
         }
         self.text.push_str(token);
     }
-}
-
-/// The compounds at which a depth-first walk meets itself. Every cycle has one.
-fn recurring_compounds(cells: &[Cell], root: Cell) -> IndexSet<Cell> {
-    const UNSEEN: u8 = 0;
-    const ON_PATH: u8 = 1;
-    const FINISHED: u8 = 2;
-    let mut states = vec![UNSEEN; cells.len()];
-    let mut recurring = IndexSet::new();
-    let mut path = vec![(root, 0)];
-    states[root.index()] = ON_PATH;
-    while let Some((compound, visited)) = path.last_mut() {
-        let Some(&argument) = cells.arguments(*compound).get(*visited) else {
-            states[compound.index()] = FINISHED;
-            path.pop();
-            continue;
-        };
-        *visited += 1;
-        let argument = cells.deref(argument);
-        if argument.is_compound() && states[argument.index()] == UNSEEN {
-            states[argument.index()] = ON_PATH;
-            path.push((argument, 0));
-        } else if argument.is_compound() && states[argument.index()] == ON_PATH {
-            recurring.insert(argument);
-        }
-    }
-    recurring
 }

@@ -7,6 +7,8 @@ use crate::support::{check, output};
 const HELPERS: &str = "
 written(Term, Options, Text) :- with_output_to(string(Text), write_term(Term, Options)).
 f(Template, Arguments, Text) :- format(string(Text), Template, Arguments).
+doubled(0, a) :- !.
+doubled(N, f(T, T)) :- M is N - 1, doubled(M, T).
 portray(secret(_)) :- write('<hidden>').
 ";
 
@@ -29,6 +31,8 @@ fn write_options() {
             ("with_output_to(string(X), write_canonical(f(A,_,A,[1+2])))", r#""f(A,_,A,[+(1,2)])""#),
             ("X = ['$VAR'('Name'), '$VAR'(name), '$VAR'(-1)]", "[Name,'$VAR'(name),'$VAR'(-1)]"),
             ("T = f(T), written(T, [], X)", r#""@(S_1,[S_1=f(S_1)])""#),
+            ("doubled(100, T), write(T)", "error: resource_error(memory)"),
+            ("doubled(100, T), portray_clause(T)", "error: resource_error(memory)"),
             ("A = g(x), written(f(A,A), [], X)", r#""f(g(x),g(x))""#),
             ("written(a, [quoted(maybe)], _)", "error: domain_error(write_option,quoted(maybe))"),
         ],

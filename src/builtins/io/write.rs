@@ -58,9 +58,9 @@ impl Machine {
     /// The text of a term. It can be interrupted, and one too long to hold is a resource error.
     pub(in crate::builtins) fn written(&mut self, term: Cell, options: &WriteOptions<'_>) -> Text {
         let options = WriteOptions { interrupt: Some(&self.interrupt.0), ..*options };
-        let text = self.syntax.write(&self.heap, term, &options);
+        let text = self.syntax.write_whole(&self.heap, term, &options);
         self.poll()?;
-        whole(text)
+        whole(text.ok())
     }
 
     /// The text of a term under a list of the options of `write_term/2`.
@@ -182,8 +182,8 @@ fn clause(machine: &mut Machine, term: Cell) -> Text {
 }
 
 /// Refuses a text that the writer had to cut short.
-fn whole(text: String) -> Text {
-    if text.len() >= MAX_TEXT_BYTES { Err(Fault::Resource("memory").into()) } else { Ok(text) }
+fn whole(text: Option<String>) -> Text {
+    Ok(text.ok_or(Fault::Resource("memory"))?)
 }
 
 fn list_all(machine: &mut Machine, []: [Cell; 0]) -> Outcome {
