@@ -19,6 +19,8 @@ const NONE: Slot = Slot::MAX;
 const ALIVE: Generation = Generation::MAX;
 /// Below this many clauses a scan is as quick as a hash probe.
 const SMALLEST_INDEXED: usize = 8;
+/// An argument that differs in so many clauses is taken to differ in all.
+const KEY_SAMPLE: usize = 1 << 16;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum End {
@@ -200,7 +202,11 @@ impl Store {
         let links = vec![NONE; self.entries.len()];
         let mut index =
             ArgumentIndex { argument, keyed: FxHashMap::default(), open: Chain::default(), links };
-        for (slot, clause) in self.living() {
+        for (seen, (slot, clause)) in self.living().enumerate() {
+            // A table that grows holds its old and its new memory at once, so size it early for a unique key.
+            if seen == KEY_SAMPLE && index.keyed.len() == seen {
+                index.keyed.reserve(self.living - seen);
+            }
             let (chain, links) = index.chain_of(clause);
             chain.link(slot, End::Back, links);
         }

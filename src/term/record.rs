@@ -4,6 +4,8 @@ use rustc_hash::FxHashMap;
 
 use super::{Cell, Heap, Tag, Terms};
 
+const SMALL_RECORD: usize = 64;
+
 /// One frozen term. Cell 0 is its root.
 #[derive(Clone, PartialEq, Eq, Hash, Debug)]
 pub struct Record(Box<[Cell]>);
@@ -13,7 +15,8 @@ impl Record {
     pub fn new(source: &(impl Terms + ?Sized), term: Cell) -> Record {
         let mut heap = Heap { cells: Vec::with_capacity(8), frozen: 0 };
         heap.copy_from(source, term);
-        Record(heap.cells.into_boxed_slice())
+        // Shrinking a small block in place leaves a gap that no other record fits.
+        Record(if heap.top() <= SMALL_RECORD { heap.cells().into() } else { heap.cells.into_boxed_slice() })
     }
 
     #[inline]
