@@ -7,7 +7,7 @@ use crate::builtins::arguments::expected;
 use crate::builtins::builtins;
 use crate::database::{Definition, PredicateId, Space};
 use crate::machine::{Machine, Outcome};
-use crate::syntax::{MAX_TEXT_BYTES, TERM_PRIORITY, WriteOptions, push_full_stop, readable_names};
+use crate::syntax::{TERM_PRIORITY, WriteOptions, push_full_stop, readable_names};
 use crate::term::{Atom, Cell, Error, Fault, Functor, Tag, Terms, atom};
 use crate::types;
 
