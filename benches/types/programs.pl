@@ -58,10 +58,12 @@ plain_range(I, N, [I|Is]) :- I < N, J is I + 1, plain_range(J, N, Is).
 %!  work(+Name, +Version, +List) is det.
 work(nrev, typed, List) :- nrev(entero)(List, _).
 work(nrev, plain, List) :- plain_nrev(List, _).
-work(queens, typed, List) :- length(List, N), findall(Qs, queens(N, Qs), _).
-work(queens, plain, List) :- length(List, N), findall(Qs, plain_queens(N, Qs), _).
+work(queens, typed, List) :- length(List, N), findall(Qs, queens(N, Qs), All), keep_count(All).
+work(queens, plain, List) :- length(List, N), findall(Qs, plain_queens(N, Qs), All), keep_count(All).
 work(concatenar, typed, List) :- concatenar(entero)(List, [0], _).
 work(concatenar, plain, List) :- plain_concatenar(List, [0], _).
+
+keep_count(All) :- length(All, Count), nb_setval(answers, Count).
 
 %!  seconds(+Name, +Version, +Size, +Times, -Seconds) is det.
 seconds(Name, Version, Size, Times, Seconds) :-

@@ -84,6 +84,9 @@ impl Walk<'_> {
             if term.tag() == Tag::List {
                 term = self.skip_atomic_elements(term, expected, &shape, &mut budget);
             }
+            if term.is_atomic() && shape.has_atomic(cells, term) {
+                continue;
+            }
             let constructors = self.constructors(term, &shape);
             match constructors {
                 [] if self.leaf((term, expected), &shape) => {}

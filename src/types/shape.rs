@@ -45,13 +45,17 @@ impl Shape {
     }
 
     /// Whether a dereferenced, atomic term is a member.
-    #[inline]
+    #[inline(always)]
     pub fn has_atomic(&self, cells: &[Cell], value: Cell) -> bool {
-        if let Some(integer) = value.as_int() {
-            return self.has_range((integer, integer));
+        match (value.as_int(), value.as_atom()) {
+            (Some(integer), _) => self.kinds.contains(Kinds::INTEGER) || self.has_range((integer, integer)),
+            (_, Some(atom)) => self.has_atom(atom),
+            _ => self.has_boxed(cells, value),
         }
+    }
+
+    fn has_boxed(&self, cells: &[Cell], value: Cell) -> bool {
         match cells.view(value) {
-            Term::Atom(atom) => self.has_atom(atom),
             Term::Float(_) => self.kinds.contains(Kinds::FLOAT),
             Term::String(_) => self.kinds.contains(Kinds::STRING),
             _ => self.kinds.contains(Kinds::INTEGER),

@@ -29,6 +29,8 @@ pub struct Signatures {
     /// What a plain call means, where no plain predicate exists.
     plain: FxHashMap<Functor, Functor>,
     instances: FxHashMap<(Functor, Parameters), Rc<[Type]>>,
+    /// The same for the commonest calls, by their text: those whose only type parameter is this atom.
+    pub spelled_instances: FxHashMap<(Functor, Cell), Rc<[Type]>>,
 }
 
 impl Signatures {

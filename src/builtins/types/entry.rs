@@ -26,6 +26,9 @@ pub(super) fn enter(machine: &mut Machine, [goal, parameters, infers, result]: [
     let mut progress = Progress::default();
     let mut open = Vec::new();
     for position in 0..call.types.len() {
+        if machine.heap.deref(machine.heap.arguments(goal)[position]).is_var() {
+            continue;
+        }
         open.clear();
         if !call.fit(machine, position, Stage::Run, &mut open) {
             return Err(call.mismatch(machine, position));
@@ -62,20 +65,35 @@ pub(super) fn leave(machine: &mut Machine, [goal, parameters, progress]: [Cell; 
         (call, progress) = (Call::read(machine, goal, parameters)?, Progress::default());
     }
     match call.fit_rest(machine, progress, Stage::Run) {
-        Some(open) => variables::keep(machine, &open, &call.unbound),
+        Some(open) => Ok(open.is_empty() || variables::keep(machine, &open, &call.unbound)?),
         None => Ok(false),
     }
 }
 
 impl Call {
-    fn read(machine: &mut Machine, goal: Cell, mut parameters: Cell) -> Result<Call, Error> {
+    #[inline]
+    fn read(machine: &mut Machine, goal: Cell, parameters: Cell) -> Result<Call, Error> {
+        let (name, _) = machine.heap.callable(goal).ok_or(Fault::Type("callable", goal))?;
+        let spelling = match machine.heap.matching(parameters, Atom::DOT) {
+            Some([only, Cell::NIL]) if only.as_atom().is_some() => only,
+            _ => return Call::parse(machine, goal, name, parameters),
+        };
+        let predicate = Functor::new(name.name(), name.arity() + 1);
+        if let Some(types) = machine.types.signatures.spelled_instances.get(&(predicate, spelling)) {
+            return Ok(Call { goal, predicate, types: types.clone(), unbound: Vec::new() });
+        }
+        let call = Call::parse(machine, goal, name, parameters)?;
+        machine.types.signatures.spelled_instances.insert((predicate, spelling), call.types.clone());
+        Ok(call)
+    }
+
+    fn parse(machine: &mut Machine, goal: Cell, name: Functor, mut parameters: Cell) -> Result<Call, Error> {
         let mut scope = Scope::global();
         let mut given = SmallVec::new();
         while let Some([parameter, rest]) = machine.heap.matching(parameters, Atom::DOT) {
             given.push(read_type(machine, parameter, &mut scope)?);
             parameters = rest;
         }
-        let (name, _) = machine.heap.callable(goal).ok_or(Fault::Type("callable", goal))?;
         let predicate = Functor::new(name.name(), name.arity() + given.len());
         let types = machine.types.signatures.instance(&mut machine.types.universe, predicate, given);
         Ok(Call { goal, predicate, types, unbound: scope.variables })
