@@ -37,6 +37,8 @@ fn searches() {
         ("parametrised", parametrised, "m:"),
         ("unit", format!(":- unit(m).\n:- visible([count/2, queens/2]).\n{plain}"), "m >> "),
     ];
+    // Warms the process up, so that the first row is not at a disadvantage.
+    timed(&mut loaded(&plain), "forall(between(1, 20, _), count(11, _))");
     println!("11 queens, best of {ROUNDS}  collected inside   collected outside   steps in bundles");
     for (kind, program, prefix) in kinds {
         let mut engine = loaded(&program);
