@@ -16,7 +16,7 @@ use crate::machine::Machine;
 use crate::message::{Message, Reporter, Severity};
 use crate::syntax::{self, Variable};
 use crate::term::{self, Atom, Fault, Interrupt, Record, atom};
-use crate::{builtins, library};
+use crate::{builtins, library, stream};
 
 /// A Prolog system with its own program, operators, flags and streams.
 ///
@@ -66,7 +66,9 @@ impl Engine {
     /// Loads clauses and runs directives. Returns the warnings.
     pub fn consult_text(&mut self, text: &str) -> Result<Vec<Message>, Error> {
         let name = self.machine.state::<Loader>().program.new_name("text");
-        self.load(|machine| load::consult_source(machine, Source::text(name, text.to_owned())))
+        self.load(|machine| {
+            load::consult_source(machine, Source::text(name, stream::decode(text.as_bytes())))
+        })
     }
 
     /// Loads a file, replacing what it defined before. Returns the warnings.

@@ -101,9 +101,10 @@ pub fn import(
     };
     let mut imported = Exports::default();
     batch(machine, |machine| {
-        specifications
-            .into_iter()
-            .try_for_each(|one| Ok(imported.extend(consult_one(machine, one, when, selection)?)))
+        for one in specifications {
+            imported.extend(consult_one(machine, one, when, selection)?);
+        }
+        Ok(())
     })?;
     Ok(imported)
 }

@@ -29,7 +29,7 @@ pub enum Severity {
 pub struct Message {
     severity: Severity,
     text: String,
-    mark: Option<Mark>,
+    mark: Option<Box<Mark>>,
     notes: Vec<(Level<'static>, String)>,
 }
 
@@ -113,7 +113,7 @@ impl Message {
     }
 
     pub(crate) fn at(self, mark: Mark) -> Message {
-        Message { mark: Some(mark), ..self }
+        Message { mark: Some(Box::new(mark)), ..self }
     }
 
     pub(crate) fn note(mut self, text: impl Into<String>) -> Message {

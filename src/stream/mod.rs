@@ -7,7 +7,7 @@ mod table;
 
 pub use input::Input;
 pub use output::{Buffering, Output};
-pub use source::read_source;
+pub use source::{decode, read_source};
 pub use table::{Channel, EofAction, Mode, Stream, StreamId, Streams};
 
 /// How the characters of a text stream are stored.

@@ -23,7 +23,7 @@ pub fn read_source(path: &Path) -> io::Result<String> {
 
 /// A byte-order mark gives the encoding. Without one it is whichever of UTF-8 and Windows-1252 (which
 /// includes Latin-1) explains more of the bytes.
-fn decode(bytes: &[u8]) -> String {
+pub fn decode(bytes: &[u8]) -> String {
     let unmarked = || (if is_mostly_utf8(bytes) { UTF_8 } else { WINDOWS_1252 }, 0);
     let (encoding, mark_length) = Encoding::for_bom(bytes).unwrap_or_else(unmarked);
     let bytes = &bytes[mark_length..];

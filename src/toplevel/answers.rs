@@ -7,7 +7,7 @@ use super::terminal::{Choice, Terminal};
 use crate::engine::{Rank, Search, Solution};
 use crate::machine::Machine;
 use crate::syntax::{self, Variable};
-use crate::term::{Cell, Error};
+use crate::term::{Cell, Error, Fault};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Format {
@@ -76,6 +76,9 @@ impl<'a> Printer<'a> {
             self.rows += 1;
         }
         let mut text = solution.text(self.machine);
+        if text.len() >= syntax::MAX_TEXT_BYTES {
+            return Err(Fault::Representation("an answer of over 512 MiB of text").into());
+        }
         if rank.is_last {
             syntax::push_full_stop(&mut text);
             return self.write(&(text + "\n")).map(|()| false);
