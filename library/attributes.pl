@@ -2,14 +2,19 @@
           [ copy_term/3,
             put_attrs/2,
             '$wake'/1,
-            '$copy_constrained'/2
+            '$copy_constrained'/2,
+            '$detached'/2,
+            '$attach'/1
           ]).
 
 %!  copy_term(@Term, -Copy, -Goals) is det.
 %   Copy is Term with fresh, plain variables, and Goals would put back the constraints on them.
 copy_term(Term, Copy, Goals) :-
+    attributes_copy(shown, Term, Copy, Goals).
+
+attributes_copy(Purpose, Term, Copy, Goals) :-
     term_attvars(Term, Variables),
-    findall(Term-Residue, once(attributes_residue(Variables, Residue)), [Copy-Goals]).
+    findall(Term-Residue, once(attributes_residue(Variables, Purpose, Residue)), [Copy-Goals]).
 
 %!  put_attrs(-Variable, +Attributes) is det.
 %   Replaces all attributes of Variable by a chain of att(Name, Value, Rest).
@@ -22,11 +27,19 @@ attributes_put(att(Name, Value, Rest), Variable) :-
     put_attr(Variable, Name, Value),
     attributes_put(Rest, Variable).
 
-% What copy_term/2 does with a term that has attributed variables.
+% How copy_term/2 and findall/3 copy attributed variables: as plain ones, with goals to run on them.
 '$copy_constrained'(Term, Copy) :-
-    copy_term(Term, Fresh, Goals),
+    '$detached'(Term, Fresh-Goals),
     attributes_call(Goals),
     Copy = Fresh.
+
+'$detached'(Term, Copy-Goals) :-
+    attributes_copy(exact, Term, Copy, Goals).
+
+'$attach'([]).
+'$attach'([Goals|Lists]) :-
+    attributes_call(Goals),
+    '$attach'(Lists).
 
 attributes_call([]).
 attributes_call([Goal|Goals]) :-
@@ -52,38 +65,43 @@ attributes_wake(att(Name, Value, Rest), Other) :-
     ).
 
 % Goals can mention further attributed variables. Those that are done lose their attributes.
-attributes_residue([], []).
-attributes_residue([Variable|Variables], Residue) :-
-    attributes_variables([Variable|Variables], Residue, Later),
+attributes_residue([], _, []).
+attributes_residue([Variable|Variables], Purpose, Residue) :-
+    attributes_variables([Variable|Variables], Purpose, Residue, Later),
     attributes_strip([Variable|Variables]),
     term_attvars(Residue, Further),
-    attributes_residue(Further, Later).
+    attributes_residue(Further, Purpose, Later).
 
 attributes_strip([]).
 attributes_strip([Variable|Variables]) :-
     del_attrs(Variable),
     attributes_strip(Variables).
 
-attributes_variables([]) --> [].
-attributes_variables([Variable|Variables]) -->
+attributes_variables([], _) --> [].
+attributes_variables([Variable|Variables], Purpose) -->
     (   { get_attrs(Variable, Attributes) }
-    ->  attributes_goals(Attributes, Variable)
+    ->  attributes_goals(Attributes, Purpose, Variable)
     ;   []
     ),
-    attributes_variables(Variables).
+    attributes_variables(Variables, Purpose).
 
-attributes_goals([], _, Goals, Goals).
-attributes_goals(att(Name, Value, Rest), Variable, Goals0, Goals) :-
+attributes_goals([], _, _, Goals, Goals).
+attributes_goals(att(Name, Value, Rest), Purpose, Variable, Goals0, Goals) :-
     '$attribute_hook'(Name, attribute_goals(Variable, Goals0, Goals1), Hook),
     (   nonvar(Variable)
     ->  Goals0 = Goals1
-    ;   (   Hook = _:_
-        ->  current_module(Name),
-            predicate_property(Hook, defined)
-        ;   true
-        ),
+    ;   attributes_uses_hook(Purpose, Name, Hook),
         call(Hook)
     ->  true
     ;   Goals0 = [put_attr(Variable, Name, Value)|Goals1]
     ),
-    attributes_goals(Rest, Variable, Goals1, Goals).
+    attributes_goals(Rest, Purpose, Variable, Goals1, Goals).
+
+% The value of any other attribute is the whole of it, but that of clpfd only refers to the solver.
+attributes_uses_hook(exact, clpfd, _).
+attributes_uses_hook(shown, Name, Hook) :-
+    (   Hook = _:_
+    ->  current_module(Name),
+        predicate_property(Hook, defined)
+    ;   true
+    ).

@@ -110,6 +110,7 @@ fn attribute_hook(machine: &mut Machine, [name, hook, goal]: [Cell; 3]) -> Outco
     let arguments = smallvec::SmallVec::<[Cell; 4]>::from_slice(arguments);
     let known = machine.state::<LibraryHooks>().0.get(&(owner, functor)).copied();
     let library_hook = known.unwrap_or_else(|| {
+        machine.keep_atoms_of(&[name]);
         let joined = Atom::new(&format!("${owner}:{}", functor.name()));
         let predicate = machine.database.defined(Space::System, Functor::new(joined, functor.arity()));
         machine.state::<LibraryHooks>().0.insert((owner, functor), predicate.map(|_| joined));

@@ -128,8 +128,7 @@ fn add_to_bag(machine: &mut Machine, [template]: [Cell; 1]) -> Outcome {
 }
 
 fn close_bag(machine: &mut Machine, [result]: [Cell; 1]) -> Outcome {
-    let solutions = machine.close_bag();
-    Ok(machine.unify(result, solutions))
+    machine.close_bag(result)
 }
 
 fn push_deadline(machine: &mut Machine, [seconds, deadline]: [Cell; 2]) -> Outcome {

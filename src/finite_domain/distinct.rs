@@ -14,7 +14,7 @@ use super::{Domain, Stop, Value, Variable};
 /// Removes the value of each fixed variable from the others.
 pub fn different(store: &mut Store, variables: &[Variable], agenda: &mut Agenda) -> Result<Status, Stop> {
     loop {
-        let fixed = agenda.close_if(|at| store.value(variables[at]).is_some());
+        let fixed = agenda.close_if(|at| store[variables[at]].is_single());
         if fixed.is_empty() {
             return Ok(Status::entailed_if(agenda.open <= 1));
         }

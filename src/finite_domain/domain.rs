@@ -93,11 +93,12 @@ impl Domain {
         matches!(self, Narrow { bits: 0, .. })
     }
 
+    #[inline(always)]
     pub fn is_finite(&self) -> bool {
         matches!(self, Narrow { .. }) || self.min().is_finite() && self.max().is_finite()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn min(&self) -> Value {
         match self {
             Narrow { least, .. } => Small(*least),
@@ -105,7 +106,7 @@ impl Domain {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn max(&self) -> Value {
         match self {
             Narrow { least, bits } => Small(least + WIDTH - 1 - i64::from(bits.leading_zeros())),
@@ -113,17 +114,32 @@ impl Domain {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn bounds(&self) -> Interval {
         (self.min(), self.max())
     }
 
     /// The value, if there is exactly one.
-    #[inline]
+    #[inline(always)]
     pub fn single(&self) -> Option<Value> {
+        self.is_single().then(|| self.min())
+    }
+
+    #[inline(always)]
+    pub fn is_single(&self) -> bool {
         match self {
-            Narrow { least, bits } => (*bits == 1).then_some(Small(*least)),
-            Wide(_) => Some(self.min()).filter(|least| *least == self.max()),
+            Narrow { bits, .. } => *bits == 1,
+            Wide(intervals) => matches!(&intervals[..], [(low, high)] if low == high),
+        }
+    }
+
+    #[inline(always)]
+    pub fn has_bounds_of(&self, other: &Domain) -> bool {
+        match (self, other) {
+            (Narrow { least, bits }, Narrow { least: other_least, bits: other_bits }) => {
+                least == other_least && bits.leading_zeros() == other_bits.leading_zeros()
+            }
+            _ => self.bounds() == other.bounds(),
         }
     }
 
@@ -137,7 +153,7 @@ impl Domain {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn contains(&self, value: &Value) -> bool {
         match self {
             Narrow { least, bits } => bits & bit_of(value, *least) != 0,
@@ -179,7 +195,7 @@ impl Domain {
         intervals
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn without(&self, value: &Value) -> Domain {
         match self {
             Narrow { least, bits } => Domain::narrow(*least, bits & !bit_of(value, *least)),
@@ -189,7 +205,7 @@ impl Domain {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn within(&self, low: &Value, high: &Value) -> Domain {
         match self {
             Narrow { least, bits } => Domain::narrow(*least, bits & bits_between(low, high, *least)),

@@ -201,7 +201,7 @@ pub fn collect_like_terms<T>(terms: &mut SmallVec<[(Value, T); 2]>, key: impl Fn
     terms.retain(|(coefficient, _)| *coefficient != Value::ZERO);
 }
 
-#[inline]
+#[inline(always)]
 fn term_bounds(coefficient: &Value, domain: &Domain) -> Interval {
     let (low, high) = (coefficient * &domain.min(), coefficient * &domain.max());
     if coefficient.sign() > 0 { (low, high) } else { (high, low) }

@@ -93,7 +93,7 @@ impl Store {
         Variable(self.slots.len() as u32 - 1)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn value(&self, variable: Variable) -> Option<Value> {
         self[variable].single()
     }
@@ -103,7 +103,7 @@ impl Store {
         self.confine(variable, value, value)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn remove(&mut self, variable: Variable, value: &Value) -> Result<(), Stop> {
         if self[variable].contains(value) {
             self.replace(variable, self[variable].without(value))
@@ -142,7 +142,7 @@ impl Store {
     }
 
     pub(super) fn watch(&mut self, variable: Variable, event: Event, id: PropagatorId) {
-        if self.value(variable).is_none() {
+        if !self[variable].is_single() {
             self.slots[variable.0 as usize].watchers[event as usize].push(id);
             self.log.push(Change::Watched(variable, event));
         }
@@ -204,10 +204,10 @@ impl Store {
             return Err(Stop::Failed);
         }
         let slot = &mut self.slots[variable.0 as usize];
-        let event = if domain.single().is_some() {
+        let event = if domain.is_single() {
             self.newly_fixed.push(variable);
             Event::Fixed
-        } else if domain.bounds() != slot.domain.bounds() {
+        } else if !domain.has_bounds_of(&slot.domain) {
             Event::Bounds
         } else {
             Event::Any

@@ -220,7 +220,7 @@ impl From<usize> for Value {
 }
 
 impl Ord for Value {
-    #[inline]
+    #[inline(always)]
     fn cmp(&self, other: &Value) -> Ordering {
         if let (Small(left), Small(right)) = (self, other) {
             left.cmp(right)
@@ -243,7 +243,7 @@ macro_rules! operator {
         impl $trait for &Value {
             type Output = Value;
 
-            #[inline]
+            #[inline(always)]
             fn $method(self, other: &Value) -> Value {
                 if let (Small(left), Small(right)) = (self, other)
                     && let Some(result) = left.$checked(*right)
@@ -263,7 +263,7 @@ operator!(Mul, mul, checked_mul, Value::multiply_large);
 impl Neg for &Value {
     type Output = Value;
 
-    #[inline]
+    #[inline(always)]
     fn neg(self) -> Value {
         self * &Value::MINUS_ONE
     }

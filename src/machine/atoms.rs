@@ -12,12 +12,15 @@ const FEWEST_COLLECTED: usize = 1 << 13;
 /// A search of this many cells takes about as long as making one atom.
 const CELLS_PER_ATOM: usize = 32;
 
-/// The built-ins that have a side effect, and yet keep atoms only where the machine searches.
+/// The built-ins that have a side effect, and yet keep atoms only where the machine searches, or make
+/// them permanent themselves.
 const FORGETFUL: &str = "call apply catch call_cleanup assert asserta assertz retract retractall clause \
     b_setval b_getval nb_setval nb_getval nb_linkval setarg nb_setarg nb_linkarg put_attr get_attr del_attr \
     write writeln writeq print write_term write_canonical format \
     type_of $enter_typed $leave_typed $type:attr_unify_hook $type:attribute_goals \
-    : strip_module $in_context $inside $module_clause $module_retract $assertm $retractm";
+    : strip_module $in_context $inside $module_clause $module_retract $assertm $retractm \
+    attvar get_attrs term_attvars $attribute_hook $table_call $table_add $table_kept \
+    $fd_in $fd_compare $fd_reify $fd_global $fd_choose $fd_branch";
 
 #[derive(Default)]
 pub struct Atoms {

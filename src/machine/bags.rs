@@ -1,7 +1,7 @@
 //! The solutions of the `findall/3` goals in progress.
 
-use super::Machine;
-use crate::term::{Cell, Error, Heap, Tag, Terms};
+use super::{Machine, Outcome};
+use crate::term::{Atom, Cell, Error, Heap, Tag, Terms, atom};
 
 /// A list under construction, out of the reach of backtracking. Cell 0 is the list.
 pub struct Bag {
@@ -9,20 +9,33 @@ pub struct Bag {
     pub cells: Heap,
     /// The cell that holds the final `[]`.
     end: usize,
+    /// The goals that put attributes back on the copies.
+    constraints: Vec<Cell>,
 }
 
 impl Machine {
     pub fn open_bag(&mut self) {
         let mut cells = Heap::default();
         cells.push(Cell::NIL);
-        self.bags.push(Bag { level: self.stacks.choices.len(), cells, end: 0 });
+        self.bags.push(Bag { level: self.stacks.choices.len(), cells, end: 0, constraints: Vec::new() });
     }
 
     /// Adds a copy of a term to the innermost bag.
     pub fn add_to_bag(&mut self, term: Cell) -> Result<(), Error> {
-        let Some(Bag { cells, end, .. }) = self.bags.last_mut() else { return Ok(()) };
-        let term = self.heap.deref(term);
-        let element = if term.is_pointer() { cells.copy_from(&self.heap, term) } else { term };
+        let mut term = self.heap.deref(term);
+        let is_constrained = self.has_attributed(term);
+        if is_constrained {
+            let pair = self.heap.variable();
+            let goal = self.heap.compound(atom!("$detached"), &[term, pair]);
+            self.solve_once(goal)?;
+            term = self.heap.deref(pair);
+        }
+        let Some(Bag { cells, end, constraints, .. }) = self.bags.last_mut() else { return Ok(()) };
+        let mut element = if term.is_pointer() { cells.copy_from(&self.heap, term) } else { term };
+        if is_constrained && let Some([copy, goals]) = cells.matching(element, Atom::MINUS) {
+            element = copy;
+            constraints.push(goals);
+        }
         cells[*end] = Cell::pointer(Tag::List, cells.top());
         cells.extend([element, Cell::NIL]);
         *end = cells.top() - 1;
@@ -30,10 +43,19 @@ impl Machine {
         self.reserve(size)
     }
 
-    /// The innermost bag, as a list on the heap.
-    pub fn close_bag(&mut self) -> Cell {
-        let Some(bag) = self.bags.pop() else { return Cell::NIL };
-        bag.cells[0].shifted(self.heap.append(bag.cells.cells()))
+    /// Unifies `list` with the solutions in the innermost bag.
+    pub fn close_bag(&mut self, list: Cell) -> Outcome {
+        let Some(bag) = self.bags.pop() else { return Ok(false) };
+        let offset = self.heap.append(bag.cells.cells());
+        if !bag.constraints.is_empty() {
+            let lists =
+                self.heap.partial_list(bag.constraints.iter().map(|goals| goals.shifted(offset)), Cell::NIL);
+            let goal = self.heap.compound(atom!("$attach"), &[lists]);
+            if !self.solve_once(goal)? {
+                return Ok(false);
+            }
+        }
+        Ok(self.unify(list, bag.cells[0].shifted(offset)))
     }
 
     pub(super) fn drop_bags_above(&mut self, level: usize) {

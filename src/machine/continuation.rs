@@ -1,5 +1,7 @@
 //! Copying what is left to do of a goal, to go on with it later any number of times.
 
+use smallvec::SmallVec;
+
 use super::Machine;
 use super::choices::Kind;
 use crate::compile::{Address, BACKTRACK, Content, FrameSlot, LEAVE_SCOPE, SOLVED};
@@ -12,18 +14,17 @@ pub struct Delimiter {
     bags: usize,
 }
 
-/// How to rebuild a chain of frames, innermost last. The terms that they hold are kept apart.
-pub struct Continuation(Vec<Step>);
+/// How to rebuild a chain of frames. The terms that they hold are kept apart. All lists are innermost first.
+pub struct Continuation {
+    frames: SmallVec<[Frame; 4]>,
+    slots: SmallVec<[(FrameSlot, Content); 8]>,
+}
 
-enum Step {
-    Allocate(u32),
-    /// Takes the next term.
-    Store(FrameSlot),
-    StoreLevel(FrameSlot),
-    StoreZero(FrameSlot),
-    ReturnTo(Address),
-    /// Takes a catcher and a recovery goal.
-    Catch,
+struct Frame {
+    /// Where its clause goes on. The scope of a catch has `LEAVE_SCOPE`, and two terms but no slots.
+    address: Address,
+    size: u32,
+    live_slots: u32,
 }
 
 /// Something between a goal and a delimiter that needs all the goal's solutions before it can go on.
@@ -53,8 +54,7 @@ impl Machine {
         }
         let (stacks, code) = (&self.stacks, &self.program.code);
         let (mut frame, mut address) = (stacks.frame, stacks.continuation);
-        // Steps and terms are gathered in the opposite of the order in which they are used.
-        let mut steps = Vec::with_capacity(16);
+        let (mut frames, mut slots) = (SmallVec::new(), SmallVec::new());
         loop {
             match address {
                 SOLVED => return Err(Obstacle::Query),
@@ -64,27 +64,26 @@ impl Machine {
                     // A cleanup handler runs when the original goal fails, and not again.
                     if special.is_some_and(|special| matches!(special.kind, Kind::Catch)) {
                         terms.extend(&stacks.frames[stacks.choices[level].saved_range()]);
-                        steps.push(Step::Catch);
+                        frames.push(Frame { address, size: 0, live_slots: 0 });
                     }
                 }
                 _ => {
-                    steps.push(Step::ReturnTo(address));
+                    let before = slots.len();
                     for (slot, content) in code.live_contents(address) {
-                        steps.push(match content {
-                            Content::Term => Step::Store(slot),
-                            Content::ClauseLevel => Step::StoreLevel(slot),
-                            Content::SiteMarker => Step::StoreZero(slot),
+                        match content {
+                            Content::Term => terms.push(stacks.slot_of(frame, slot)),
                             Content::BranchLevel => return Err(Obstacle::Condition),
-                        });
-                        terms.extend((content == Content::Term).then(|| stacks.slot_of(frame, slot)));
+                            Content::ClauseLevel | Content::SiteMarker => {}
+                        }
+                        slots.push((slot, content));
                     }
-                    steps.push(Step::Allocate(code.frame_size(address)));
+                    let live_slots = (slots.len() - before) as u32;
+                    frames.push(Frame { address, size: code.frame_size(address), live_slots });
                 }
             }
             if frame == delimiter.frame {
-                steps.reverse();
                 self.keep_atoms_of(terms);
-                return Ok(Continuation(steps));
+                return Ok(Continuation { frames, slots });
             }
             (frame, address) = stacks.caller(frame);
         }
@@ -95,34 +94,39 @@ impl Machine {
     #[inline]
     pub fn reinstate(&mut self, continuation: &Continuation, terms: Cell) -> Delimiter {
         let mut unused = terms.index() + 1 + self.heap.arguments(terms).len();
+        let mut slots = continuation.slots.iter().rev();
         let mut outermost = None;
-        for step in &continuation.0 {
-            match *step {
-                Step::Allocate(size) => {
-                    self.stacks.allocate(size);
-                    outermost = outermost.or(Some(self.delimiter()));
-                }
-                Step::Store(slot) => {
-                    unused -= 1;
-                    self.stacks.set_slot(slot, self.heap[unused]);
-                }
-                Step::StoreLevel(slot) => {
-                    // A soft cut disables the choice point at its level, so there has to be one. It
-                    // protects no frame, since this one is not yet complete.
-                    self.stacks.set_slot(slot, self.stacks.level());
-                    let frame = self.stacks.frame;
-                    self.stacks.deallocate();
-                    self.stacks.push_choice(&self.heap, BACKTRACK, &[]);
-                    self.stacks.frame = frame;
-                }
-                Step::StoreZero(slot) => self.stacks.set_slot(slot, Cell::int(0)),
-                Step::ReturnTo(address) => self.stacks.continuation = address,
-                Step::Catch => {
-                    unused -= 2;
-                    self.enter_scope(Kind::Catch, &[self.heap[unused], self.heap[unused + 1]]);
-                }
+        for frame in continuation.frames.iter().rev() {
+            if frame.address == LEAVE_SCOPE {
+                unused -= 2;
+                self.enter_scope(Kind::Catch, &[self.heap[unused], self.heap[unused + 1]]);
+                continue;
             }
+            self.stacks.allocate(frame.size);
+            outermost = outermost.or(Some(self.delimiter()));
+            for &(slot, content) in slots.by_ref().take(frame.live_slots as usize) {
+                let value = if content == Content::Term {
+                    unused -= 1;
+                    self.heap[unused]
+                } else if content == Content::ClauseLevel {
+                    self.fresh_level()
+                } else {
+                    Cell::int(0)
+                };
+                self.stacks.set_slot(slot, value);
+            }
+            self.stacks.continuation = frame.address;
         }
         outermost.unwrap_or(self.delimiter())
+    }
+
+    /// A soft cut disables the choice point at its level, so there has to be one. It belongs to the
+    /// caller, since the newest frame is not yet filled.
+    fn fresh_level(&mut self) -> Cell {
+        let (level, frame) = (self.stacks.level(), self.stacks.frame);
+        self.stacks.deallocate();
+        self.stacks.push_choice(&self.heap, BACKTRACK, &[]);
+        self.stacks.frame = frame;
+        level
     }
 }

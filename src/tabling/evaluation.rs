@@ -14,12 +14,15 @@
 //! with a mode are left out of the call. They are the arguments of `values`, and the last ones of `Answer`.
 
 use std::cell::RefCell;
+use std::ops::Range;
 use std::rc::Rc;
 
-use super::rows::{Encoder, Rows, Tuple, decode};
+use smallvec::SmallVec;
+
+use super::rows::{Encoder, Rows, is_flat, unify_with_row};
 use super::tables::{ConsumerId, Duty, Entry, Position, Suspension, Tables};
 use crate::machine::{Attempt, Machine, Obstacle, Outcome};
-use crate::term::{Atom, Cell, Error, Fault, Record, Terms, atom, term_variables};
+use crate::term::{Atom, Cell, Error, Fault, Functor, Record, Tag, Terms, atom, term_variables};
 
 #[derive(Default)]
 struct State {
@@ -44,12 +47,13 @@ pub fn call(machine: &mut Machine, [call, values, table, answer]: [Cell; 4]) -> 
     let mut state = shared.borrow_mut();
     let State { tables, row, .. } = &mut *state;
     tables.drop_if_stale();
-    let arguments = Tuple::from_slice(machine.heap.arguments(call));
-    let (number, entry) = tables.look_up(row.encode(&mut machine.heap, &arguments));
+    let arguments = positions(machine, call);
+    let row = row.encode(&mut machine.heap, arguments);
+    let (number, entry) = tables.look_up(row);
 
-    let is_ground = arguments.iter().all(|&argument| !machine.heap.deref(argument).is_pointer());
-    let mut unknowns = if is_ground { Tuple::new() } else { term_variables(&machine.heap, call).into() };
-    unknowns.extend_from_slice(machine.heap.arguments(values));
+    let mut unknowns: SmallVec<[Cell; 8]> =
+        if is_flat(row) { SmallVec::new() } else { term_variables(&machine.heap, call).into() };
+    unknowns.extend(machine.heap.arguments(values).iter().copied());
     let template = machine.heap.compound(Atom::CURLY, &unknowns);
     let is_new = matches!(entry, Entry::Missing);
     if !machine.unify(answer, template) || !is_new && !machine.unify(table, done()) {
@@ -60,6 +64,7 @@ pub fn call(machine: &mut Machine, [call, values, table, answer]: [Cell; 4]) -> 
         Entry::Unfinished(position) => wait(machine, tables, position, call, template).map(|()| false),
         Entry::Missing => {
             machine.reserve(tables.size())?;
+            machine.keep_atoms_of(&[call]);
             let position = tables.open(number, machine.delimiter());
             let mut generator =
                 Generator { shared: shared.clone(), table: position, has_started: false, has_ended: false };
@@ -74,18 +79,20 @@ pub fn add_answer(machine: &mut Machine, [table, answer, values]: [Cell; 3]) -> 
     let shared = machine.state::<Shared>().clone();
     let State { tables, row, key } = &mut *shared.borrow_mut();
     let Some(answers) = tables.answers(table.index()) else { return Ok(false) };
-    let mut terms = key_terms(machine, answer, values);
-    let key_length = terms.len();
-    terms.extend_from_slice(machine.heap.arguments(values));
-    if machine.is_coroutining() && terms.iter().any(|&term| machine.has_attributed(term)) {
-        return Err(Fault::Type("free_of_attvar", machine.heap.list(&terms)).into());
+    let (keys, moded) = split(machine, answer, values);
+    let tuple = keys.clone().chain(moded.clone());
+    let row = row.encode(&mut machine.heap, tuple.clone());
+    if !is_flat(row)
+        && let Some(at) = tuple.clone().find(|&at| machine.has_attributed(machine.heap[at]))
+    {
+        return Err(Fault::Type("free_of_attvar", machine.heap[at]).into());
     }
-    let row = row.encode(&mut machine.heap, &terms);
-    let is_new = match values.is_compound() {
-        true => answers.replace(key.encode(&mut machine.heap, &terms[..key_length]), row),
-        false => answers.add(row),
+    let is_new = match moded.is_empty() {
+        true => answers.add(row),
+        false => answers.replace(key.encode(&mut machine.heap, keys), row),
     };
     if is_new {
+        machine.keep_atoms_of(&[answer, values]);
         tables.announce(table.index(), row.len());
         machine.reserve(tables.size())?;
     }
@@ -96,13 +103,10 @@ pub fn add_answer(machine: &mut Machine, [table, answer, values]: [Cell; 3]) -> 
 pub fn kept_answer(machine: &mut Machine, [table, answer, values]: [Cell; 3]) -> Outcome {
     let shared = machine.state::<Shared>().clone();
     let State { tables, key, .. } = &mut *shared.borrow_mut();
-    let mut terms = key_terms(machine, answer, values);
-    let key = key.encode(&mut machine.heap, &terms);
-    let Some(row) = tables.answers(table.index()).and_then(|answers| answers.kept(key)) else {
-        return Ok(false);
-    };
-    terms.extend_from_slice(machine.heap.arguments(values));
-    Ok(decode(&mut machine.heap, row).into_iter().zip(terms).all(|(kept, term)| machine.unify(term, kept)))
+    let (keys, moded) = split(machine, answer, values);
+    let key = key.encode(&mut machine.heap, keys.clone());
+    let kept = tables.answers(table.index()).and_then(|answers| answers.kept(key));
+    Ok(kept.is_some_and(|row| unify_with_row(machine, keys.chain(moded), row)))
 }
 
 pub fn abolish_all(machine: &mut Machine) {
@@ -193,15 +197,22 @@ fn resume(machine: &mut Machine, shared: Shared, id: ConsumerId, suspension: Rc<
 
 #[inline]
 fn bind_answer(machine: &mut Machine, template: Cell, row: &[Cell]) -> bool {
-    let terms = decode(&mut machine.heap, row);
-    terms.iter().zip(template.index() + 1..).all(|(&term, at)| machine.unify(machine.heap[at], term))
+    unify_with_row(machine, positions(machine, template), row)
 }
 
-/// The arguments of an answer that have no mode.
+/// Where the arguments of a compound other than a list cell lie on the heap.
 #[inline]
-fn key_terms(machine: &Machine, answer: Cell, values: Cell) -> Tuple {
-    let terms = machine.heap.arguments(answer);
-    terms[..terms.len().saturating_sub(machine.heap.arguments(values).len())].iter().copied().collect()
+fn positions(machine: &Machine, term: Cell) -> Range<usize> {
+    let count =
+        if term.tag() == Tag::Struct { Functor::from_header(machine.heap[term.index()]).arity() } else { 0 };
+    term.index() + 1..term.index() + 1 + count
+}
+
+/// The positions of an answer's arguments that have no mode, and of the values for those that have.
+#[inline]
+fn split(machine: &Machine, answer: Cell, values: Cell) -> (Range<usize>, Range<usize>) {
+    let (all, moded) = (positions(machine, answer), positions(machine, values));
+    (all.start..all.end.saturating_sub(moded.len()), moded)
 }
 
 /// A table has no room for constraints, and dropping them would give wrong answers.
@@ -214,7 +225,7 @@ fn refuse_attributes(machine: &mut Machine, term: Cell, call: Cell) -> Result<()
 }
 
 fn indicator(machine: &mut Machine, call: Cell) -> Cell {
-    let name_and_arity: Tuple = machine.heap.arguments(call).iter().copied().take(2).collect();
+    let name_and_arity: Vec<Cell> = machine.heap.arguments(call).iter().copied().take(2).collect();
     machine.heap.compound(Atom::SLASH, &name_and_arity)
 }
 

@@ -3,10 +3,10 @@
 use std::hash::BuildHasher;
 
 use hashbrown::HashTable;
-use hashbrown::hash_table::Entry;
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
+use crate::machine::Machine;
 use crate::term::{Atom, Cell, Heap, Terms};
 
 /// Up to this many rows are searched without an index. Most tables have a single answer.
@@ -21,98 +21,128 @@ pub struct Encoder {
     row: Heap,
 }
 
+/// Where the terms of a tuple lie on the heap.
+pub trait Tuple: Iterator<Item = usize> + Clone {}
+
+impl<T: Iterator<Item = usize> + Clone> Tuple for T {}
+
 impl Encoder {
-    #[inline]
-    pub fn encode(&mut self, heap: &mut Heap, tuple: &[Cell]) -> &[Cell] {
+    #[inline(always)]
+    pub fn encode(&mut self, heap: &mut Heap, tuple: impl Tuple) -> &[Cell] {
         self.row.truncate(0);
-        for &term in tuple {
-            let term = heap.deref(term);
+        for at in tuple.clone() {
+            let term = heap.deref(heap[at]);
             if term.is_pointer() {
-                let (top, compound) = (heap.top(), heap.compound(Atom::CURLY, tuple));
-                self.row.truncate(0);
-                self.row.copy_from(heap, compound);
-                heap.truncate(top);
-                break;
+                let terms: SmallVec<[Cell; 8]> = tuple.map(|at| heap[at]).collect();
+                return self.copy(heap, &terms);
             }
             self.row.push(term);
         }
         self.row.cells()
     }
+
+    fn copy(&mut self, heap: &mut Heap, terms: &[Cell]) -> &[Cell] {
+        let (top, compound) = (heap.top(), heap.compound(Atom::CURLY, terms));
+        self.row.truncate(0);
+        self.row.copy_from(heap, compound);
+        heap.truncate(top);
+        self.row.cells()
+    }
 }
 
-pub type Tuple = SmallVec<[Cell; 8]>;
-
-/// The terms of a row, built on `heap` with fresh variables.
+/// Whether a row is its own terms.
 #[inline]
-pub fn decode(heap: &mut Heap, row: &[Cell]) -> Tuple {
-    match row.first() {
-        Some(root) if root.is_pointer() => {
-            let tuple = root.shifted(heap.append(row));
-            SmallVec::from_slice(heap.arguments(tuple))
-        }
-        _ => SmallVec::from_slice(row),
+pub fn is_flat(row: &[Cell]) -> bool {
+    row.first().is_none_or(|first| !first.is_pointer())
+}
+
+/// Unifies a tuple with a fresh copy of a row's terms.
+#[inline(always)]
+pub fn unify_with_row(machine: &mut Machine, tuple: impl Tuple, row: &[Cell]) -> bool {
+    if is_flat(row) {
+        return tuple.zip(row).all(|(at, &term)| machine.unify(machine.heap[at], term));
     }
+    let copy = row[0].shifted(machine.heap.append(row));
+    tuple.zip(copy.index() + 1..).all(|(at, copied)| machine.unify(machine.heap[at], machine.heap[copied]))
 }
 
 /// Rows, numbered in the order of their arrival.
 #[derive(Default)]
 pub struct Rows {
     cells: SmallVec<[Cell; 2]>,
-    ends: SmallVec<[usize; 2]>,
-    index: HashTable<u32>,
+    count: usize,
+    /// The length of every row, as long as `ends` is empty.
+    width: usize,
+    ends: Vec<usize>,
+    index: HashTable<Indexed>,
+}
+
+/// With the hash at hand, growing the index reads no row. In a large table each would be a cache miss.
+#[derive(Clone, Copy)]
+struct Indexed {
+    hash: u32,
+    number: u32,
 }
 
 impl Rows {
     #[inline]
     pub fn len(&self) -> usize {
-        self.ends.len()
+        self.count
     }
 
     #[inline]
     pub fn get(&self, number: usize) -> &[Cell] {
-        row_at(&self.cells, &self.ends, number)
+        if self.ends.is_empty() {
+            return &self.cells[number * self.width..][..self.width];
+        }
+        &self.cells[number.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[number]]
     }
 
     /// Roughly how many cells of memory it takes.
+    #[inline]
     pub fn size(&self) -> usize {
         size_of::<Rows>() / size_of::<Cell>() + self.cells.len() + self.ends.len() + self.index.capacity()
     }
 
+    #[inline]
     pub fn find(&self, row: &[Cell]) -> Option<usize> {
+        let is_row = |number: usize| self.get(number).iter().eq(row);
         if self.index.is_empty() {
-            return (0..self.len()).find(|&number| self.get(number) == row);
+            return (0..self.count).find(|&number| is_row(number));
         }
-        self.index.find(hash(row), |&number| self.get(number as usize) == row).map(|&number| number as usize)
+        let hash = hash(row);
+        let found =
+            self.index.find(spread(hash), |found| found.hash == hash && is_row(found.number as usize));
+        found.map(|found| found.number as usize)
     }
 
     /// The number of a row, and whether it is new.
     #[inline]
     pub fn insert(&mut self, row: &[Cell]) -> (usize, bool) {
-        let count = self.len();
-        let stored = |number: &u32| row_at(&self.cells, &self.ends, *number as usize);
-        let rehash = |number: &u32| hash(stored(number));
-        if count < MOST_UNINDEXED {
-            if let Some(number) = self.find(row) {
-                return (number, false);
-            }
-        } else {
-            for number in self.index.len() as u32..count as u32 {
-                self.index.insert_unique(rehash(&number), number, rehash);
-            }
-            match self.index.entry(hash(row), |number| stored(number).iter().eq(row), rehash) {
-                Entry::Occupied(found) => return (*found.get() as usize, false),
-                Entry::Vacant(place) => drop(place.insert(count as u32)),
-            }
+        if let Some(number) = self.find(row) {
+            return (number, false);
         }
         self.push(row);
-        (count, true)
+        if self.count > MOST_UNINDEXED {
+            for number in self.index.len()..self.count {
+                let indexed = Indexed { hash: hash(self.get(number)), number: number as u32 };
+                self.index.insert_unique(spread(indexed.hash), indexed, |moved| spread(moved.hash));
+            }
+        }
+        (self.count - 1, true)
     }
 
     /// Adds a row without looking for an equal one.
     #[inline]
     pub fn push(&mut self, row: &[Cell]) {
-        self.cells.extend(row.iter().copied());
-        self.ends.push(self.cells.len());
+        row.iter().for_each(|&cell| self.cells.push(cell));
+        if self.count == 0 {
+            self.width = row.len();
+        } else if row.len() != self.width || !self.ends.is_empty() {
+            self.ends.extend((self.ends.len()..self.count).map(|number| (number + 1) * self.width));
+            self.ends.push(self.cells.len());
+        }
+        self.count += 1;
     }
 
     /// Frees what only [`Rows::insert`] needs.
@@ -122,11 +152,13 @@ impl Rows {
 }
 
 #[inline]
-fn row_at<'a>(cells: &'a [Cell], ends: &[usize], number: usize) -> &'a [Cell] {
-    &cells[number.checked_sub(1).map_or(0, |before| ends[before])..ends[number]]
+fn hash(row: &[Cell]) -> u32 {
+    let hash = FxBuildHasher.hash_one(row);
+    (hash ^ hash >> 32) as u32
 }
 
+/// The index looks at both ends of a 64-bit hash.
 #[inline]
-fn hash(row: &[Cell]) -> u64 {
-    FxBuildHasher.hash_one(row)
+fn spread(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
 }

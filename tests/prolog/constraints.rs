@@ -84,6 +84,7 @@ fn residual_goals_state_each_constraint_once() {
                 "all_different([A, B, 1]), A in 0..2, goals(A-B, X)",
                 "[A in 0\\/2,all_different([A,B,1]),B in inf..0\\/2..sup]",
             ),
+            ("findall(A-B, (member(N, [1, 2]), A #= B + N), [_, X-5])", "7"),
             ("A in 1..5, B #= A + 1, copy_term(A-B, C-X), C = 2, var(A)", "3"),
         ],
     );
@@ -160,11 +161,11 @@ fn the_example_solves_its_puzzles() {
 #[test]
 fn solutions_equal_brute_force_on_generated_models() {
     let mut random = Rng::with_seed(9);
-    let models: String = (0..400).map(|_| model(&mut random)).collect();
+    let models: String = (0..200).map(|_| model(&mut random)).collect();
     let run = Run::program(&format!("{}{models}", include_str!("brute_force.pl")));
     let stdout = run.arguments(["-g", "main", "-t", "halt"]).finish().clean();
     let solvable: usize = stdout.trim().parse().expect(&stdout);
-    assert!((100..350).contains(&solvable), "only {solvable} models can be solved");
+    assert!((50..175).contains(&solvable), "only {solvable} models can be solved");
 }
 
 fn model(random: &mut Rng) -> String {

@@ -70,6 +70,7 @@ fn dif_and_when_wait_until_they_are_decided() {
         "goals(Term, Goals) :- copy_term(Term, _, Goals), numbervars(Goals, 0, _).",
         &[
             ("dif(A, A)", "false"),
+            ("findall(A-B, dif(A, B), [C-D]), C = D", "false"),
             ("dif(A, B), A = B", "false"),
             ("dif(f(A, B), f(1, 2)), A = 1, B = 2", "false"),
             ("dif(f(A, B), f(B, A)), A = g(C), B = g(D), C = D", "false"),
@@ -101,6 +102,7 @@ fn a_module_gives_its_attribute_a_meaning() {
         attribute_goals(Variable) --> { get_attr(Variable, among, Values) }, [among(Variable, Values)].";
     Run::program(":- use_module(among).").file("among.pl", module).check(&[
         ("among(A, [a, b]), A = c", "false"),
+        ("findall(A, among(A, [a, b]), [B]), get_attr(B, among, X)", "[a,b]"),
         ("among(A, [a, b]), among(A, [b, c]), copy_term(A, v, X)", "[among(v,[b])]"),
         ("put_attr(A, plain, 1), copy_term(A, v, X)", "[put_attr(v,plain,1)]"),
         ("put_attr(A, n, 1), ( put_attr(A, n, 2), fail ; get_attr(A, n, X) )", "1"),
