@@ -93,9 +93,13 @@ impl Domain {
         matches!(self, Narrow { bits: 0, .. })
     }
 
+    /// How many of its two bounds are infinite.
     #[inline(always)]
-    pub fn is_finite(&self) -> bool {
-        matches!(self, Narrow { .. }) || self.min().is_finite() && self.max().is_finite()
+    pub fn open_ends(&self) -> u8 {
+        match self {
+            Narrow { .. } => 0,
+            Wide(_) => u8::from(!self.min().is_finite()) + u8::from(!self.max().is_finite()),
+        }
     }
 
     #[inline(always)]

@@ -49,6 +49,14 @@ impl Comparison {
             _ if name == atom!("#>") => (Relation::AtMost, right, left, 1),
             _ => return Err(Fault::Domain("clpfd_relation", name.into()).into()),
         };
+        if let (Some(lesser), Some(greater)) = (simple_side(heap, lesser), simple_side(heap, greater))
+            && (lesser.1.is_none() || greater.1.is_none())
+        {
+            let term = lesser.1.map(|variable| (Value::ONE, variable));
+            let terms = term.or(greater.1.map(|variable| (Value::MINUS_ONE, variable))).into_iter().collect();
+            let difference = Sum { terms, constant: Value::Small(lesser.0 - greater.0 + gap) };
+            return Ok(Some(Comparison { difference, relation, definitions: Vec::new() }));
+        }
         let mut tasks: SmallVec<[Task; 16]> = SmallVec::new();
         tasks.extend([Task::Add, Task::Negate(gap), Task::Read(greater), Task::Read(lesser)]);
         let mut sums: SmallVec<[Sum; 4]> = SmallVec::new();
@@ -191,4 +199,19 @@ fn apply(
             Sum::of_variable(result)
         }
     })
+}
+
+/// The shapes that ordinary counting has, which need no stack of tasks: a variable, a small integer, or
+/// one of those plus or minus a small integer. Gives the constant part and the variable.
+#[inline]
+fn simple_side(heap: &Heap, term: Cell) -> Option<(i64, Option<Cell>)> {
+    let (base, offset) = match heap.callable(term) {
+        Some((functor, &[base, step])) if functor.name() == Atom::PLUS => (base, heap.deref(step).as_int()?),
+        Some((functor, &[base, step])) if functor.name() == Atom::MINUS => {
+            (base, -heap.deref(step).as_int()?)
+        }
+        _ => (term, 0),
+    };
+    let base = heap.deref(base);
+    if base.is_var() { Some((offset, Some(base))) } else { Some((base.as_int()? + offset, None)) }
 }

@@ -2,7 +2,7 @@
 
 use super::constraint::{Agenda, Status};
 use super::store::{Activity, Change, PropagatorId, Store};
-use super::{Constraint, Stop, Variable};
+use super::{Constraint, Kind, Stop, Variable};
 
 /// How many propagators run before the caller gets a chance to notice an interrupt.
 const STEPS_PER_TURN: usize = 4096;
@@ -42,6 +42,10 @@ impl Solver {
     /// Adds a constraint, for [`Solver::propagate`] to run.
     pub fn post(&mut self, constraint: Constraint) -> Result<(), Stop> {
         let constraint = constraint.normalised()?;
+        // One run settles these, and watchers that are done would slow every later change.
+        if let (Kind::Linear(linear), [] | [_]) = (&constraint.kind, &constraint.variables[..]) {
+            return linear.propagate(&mut self.store, &constraint.variables).map(drop);
+        }
         let id = self.propagators.len() as PropagatorId;
         self.store.log.push(Change::NewPropagator);
         self.store.schedule.push((Activity::Asleep, constraint.cost()));

@@ -5,9 +5,11 @@ use std::ops::Index;
 
 use super::{Domain, Value};
 
-/// How often one round of propagation passes on a change of a domain that stays infinite. Without a
-/// limit, `X #> Y, Y #> X, X #> 0` would raise both bounds for ever.
-const MOST_INFINITE_CHANGES: u32 = 8;
+/// How often one round of propagation passes on that a domain has shrunk and is as infinite as before.
+/// Without a limit for each variable, `X #> Y, Y #> X, X #> 0` would raise both bounds for ever.
+const MOST_CREEPS_PER_VARIABLE: u32 = 8;
+/// Without this one, each step of a recursion that counts with `#=` would revisit all earlier steps.
+const MOST_CREEPS: u32 = 64;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
 pub struct Variable(pub u32);
@@ -62,7 +64,7 @@ struct Slot {
     domain: Domain,
     /// The last round in which the domain was logged. Once per round is enough to undo the round.
     logged_in: u64,
-    infinite_changes: u32,
+    creeps: u32,
     watchers: [Vec<PropagatorId>; 3],
 }
 
@@ -75,6 +77,7 @@ pub struct Store {
     /// The variables that this round has left with one value.
     pub(super) newly_fixed: Vec<Variable>,
     round: u64,
+    creeps: u32,
 }
 
 impl Store {
@@ -83,12 +86,7 @@ impl Store {
     }
 
     pub fn new_variable(&mut self, domain: Domain) -> Variable {
-        self.slots.push(Slot {
-            domain,
-            logged_in: self.round,
-            infinite_changes: 0,
-            watchers: Default::default(),
-        });
+        self.slots.push(Slot { domain, logged_in: self.round, creeps: 0, watchers: Default::default() });
         self.log.push(Change::NewVariable);
         Variable(self.slots.len() as u32 - 1)
     }
@@ -180,7 +178,7 @@ impl Store {
             self.put_to_sleep(id);
         }
         self.newly_fixed.clear();
-        self.round += 1;
+        (self.round, self.creeps) = (self.round + 1, 0);
     }
 
     /// Undoes this store's part of a change.
@@ -212,14 +210,15 @@ impl Store {
         } else {
             Event::Any
         };
+        let is_creep = domain.open_ends() > 0 && domain.open_ends() == slot.domain.open_ends();
         let old = std::mem::replace(&mut slot.domain, domain);
         if slot.logged_in != self.round {
-            (slot.logged_in, slot.infinite_changes) = (self.round, 0);
+            (slot.logged_in, slot.creeps) = (self.round, 0);
             self.log.push(Change::Narrowed(variable, old));
         }
-        if !slot.domain.is_finite() {
-            slot.infinite_changes += 1;
-            if slot.infinite_changes > MOST_INFINITE_CHANGES {
+        if is_creep {
+            (slot.creeps, self.creeps) = (slot.creeps + 1, self.creeps + 1);
+            if slot.creeps > MOST_CREEPS_PER_VARIABLE || self.creeps > MOST_CREEPS {
                 return Ok(());
             }
         }

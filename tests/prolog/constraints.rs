@@ -38,6 +38,7 @@ fn arithmetic_works_in_every_direction_and_at_any_size() {
             ("2*_ + 4*_ #= 7", "false"),
             ("A #> B, B #> A, A #> 0", "true"),
             ("A #< B, A = B", "false"),
+            ("length(L, 99), chain(L, #<), L = [A|_], last(L, X), A #> 0, X #< 100", "99"),
             ("A #= B, A == B", "true"),
             ("freeze(A, X = woken), A in 1..5, A #> 4", "woken"),
             ("freeze(B, true), A in 1..2, A = B, B = 3", "false"),
