@@ -25,5 +25,5 @@ pub use linear::{Linear, Relation};
 pub use logic::Connective;
 pub use residual::constraint_goal;
 pub use solver::Solver;
-pub use store::{Stop, Store, Variable};
+pub use store::{Stop, Variable};
 pub use value::Value;

@@ -186,9 +186,9 @@ impl Store {
     pub(super) fn undo(&mut self, change: Change) {
         match change {
             Change::NewVariable => drop(self.slots.pop()),
-            Change::NewPropagator => drop(self.schedule.pop()),
+            Change::NewPropagator => _ = self.schedule.pop(),
             Change::Watched(variable, event) => {
-                drop(self.slots[variable.0 as usize].watchers[event as usize].pop())
+                self.slots[variable.0 as usize].watchers[event as usize].pop();
             }
             Change::Retired(id) => self.put_to_sleep(id),
             Change::Progressed(..) => {}
