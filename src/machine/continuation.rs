@@ -37,6 +37,13 @@ pub enum Obstacle {
     Query,
 }
 
+impl Continuation {
+    /// If nothing lies between the running clause and the delimiter's, how many slots the latter uses.
+    pub fn slots_of_direct_caller(&self) -> Option<usize> {
+        if let [_, caller] = &self.frames[..] { Some(caller.live_slots as usize) } else { None }
+    }
+}
+
 impl Machine {
     /// Marks the frame of the clause that called this built-in, as a goal that is not its last.
     pub fn delimiter(&self) -> Delimiter {

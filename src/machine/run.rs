@@ -151,7 +151,7 @@ impl Machine {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn call_builtin(&mut self, builtin: BuiltinId, arguments: &[Cell]) -> Outcome {
         // One built-in can take as long as all the calls between two safe points.
         self.poll()?;
@@ -159,10 +159,14 @@ impl Machine {
         if may_keep_atoms && self.holds_atoms() {
             self.keep_atoms_of(arguments);
         }
-        let outcome = function(self, arguments);
-        if outcome.is_err() {
-            self.culprit = Some(self.database[builtin].functor());
-        }
+        // Taken apart, since copying the whole result would wait for the store of its one byte.
+        let outcome = match function(self, arguments) {
+            Ok(solved) => Ok(solved),
+            Err(error) => {
+                self.culprit = Some(self.database[builtin].functor());
+                Err(error)
+            }
+        };
         self.keep_up();
         outcome
     }

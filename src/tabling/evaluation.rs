@@ -20,9 +20,12 @@ use std::rc::Rc;
 use smallvec::SmallVec;
 
 use super::rows::{Encoder, Rows, is_flat, unify_with_row};
-use super::tables::{ConsumerId, Duty, Entry, Position, Suspension, Tables};
+use super::tables::{ConsumerId, Duty, Entry, Position, Sequel, Suspension, Tables};
 use crate::machine::{Attempt, Machine, Obstacle, Outcome};
 use crate::term::{Atom, Cell, Error, Fault, Functor, Record, Tag, Terms, atom, term_variables};
+
+/// So many answers go from table to table before the machine gets a chance to notice an interrupt.
+const FORWARDED_AT_ONCE: usize = 64;
 
 #[derive(Default)]
 struct State {
@@ -61,15 +64,18 @@ pub fn call(machine: &mut Machine, [call, values, table, answer]: [Cell; 4]) -> 
     }
     match entry {
         Entry::Complete(rows) => give_answers(machine, rows, template),
-        Entry::Unfinished(position) => wait(machine, tables, position, call, template).map(|()| false),
+        Entry::Unfinished(position) => {
+            wait(machine, tables, position, [call, values, template]).map(|()| false)
+        }
         Entry::Missing => {
             machine.reserve(tables.size())?;
             machine.keep_atoms_of(&[call]);
             let position = tables.open(number, machine.delimiter());
             let mut generator =
                 Generator { shared: shared.clone(), table: position, has_started: false, has_ended: false };
-            machine
-                .retry([call, table, template], move |machine, arguments| generator.step(machine, arguments))
+            machine.retry([call, values, table, template], move |machine, arguments| {
+                generator.step(machine, arguments)
+            })
         }
     }
 }
@@ -77,8 +83,20 @@ pub fn call(machine: &mut Machine, [call, values, table, answer]: [Cell; 4]) -> 
 /// Stores `answer`, with `values` in place of its last arguments. Always fails, to ask for the next.
 pub fn add_answer(machine: &mut Machine, [table, answer, values]: [Cell; 3]) -> Outcome {
     let shared = machine.state::<Shared>().clone();
-    let State { tables, row, key } = &mut *shared.borrow_mut();
-    let Some(answers) = tables.answers(table.index()) else { return Ok(false) };
+    store(machine, &mut shared.borrow_mut(), table.index(), answer, values)?;
+    Ok(false)
+}
+
+#[inline(always)]
+fn store(
+    machine: &mut Machine,
+    state: &mut State,
+    table: Position,
+    answer: Cell,
+    values: Cell,
+) -> Result<(), Error> {
+    let State { tables, row, key } = state;
+    let Some(answers) = tables.answers(table) else { return Ok(()) };
     let (keys, moded) = split(machine, answer, values);
     let tuple = keys.clone().chain(moded.clone());
     let row = row.encode(&mut machine.heap, tuple.clone());
@@ -93,10 +111,10 @@ pub fn add_answer(machine: &mut Machine, [table, answer, values]: [Cell; 3]) -> 
     };
     if is_new {
         machine.keep_atoms_of(&[answer, values]);
-        tables.announce(table.index(), row.len());
+        tables.announce(table, row.len());
         machine.reserve(tables.size())?;
     }
-    Ok(false)
+    Ok(())
 }
 
 /// Unifies `values` with those of the answer that the table has for the same key as `answer`.
@@ -114,7 +132,11 @@ pub fn abolish_all(machine: &mut Machine) {
 }
 
 impl Generator {
-    fn step(&mut self, machine: &mut Machine, [call, table, template]: [Cell; 3]) -> Result<Attempt, Error> {
+    fn step(
+        &mut self,
+        machine: &mut Machine,
+        [call, values, table, template]: [Cell; 4],
+    ) -> Result<Attempt, Error> {
         if !std::mem::replace(&mut self.has_started, true) {
             return Ok(Attempt::More(machine.unify(table, Cell::int(self.table as i64))));
         }
@@ -130,7 +152,7 @@ impl Generator {
                 give_answers(machine, rows, template).map(Attempt::Last)
             }
             Duty::Wait => {
-                wait(machine, tables, self.table, call, template)?;
+                wait(machine, tables, self.table, [call, values, template])?;
                 self.has_ended = true;
                 Ok(Attempt::Last(false))
             }
@@ -161,8 +183,7 @@ fn wait(
     machine: &mut Machine,
     tables: &mut Tables,
     table: Position,
-    call: Cell,
-    template: Cell,
+    [call, values, template]: [Cell; 3],
 ) -> Result<(), Error> {
     let mut terms = vec![template];
     let delimiter = tables.delimiter().ok_or(Obstacle::Query);
@@ -176,9 +197,19 @@ fn wait(
             };
             Fault::Permission(action, "incomplete_table", indicator(machine, call))
         })?;
+    // Without modes, a tabled predicate's clause keeps just its table and its answer while the worker runs.
+    let is_last_call = !values.is_compound() && continuation.slots_of_direct_caller() == Some(2);
+    let target = terms.last_chunk().filter(|_| is_last_call).and_then(|&[first, second]| {
+        let as_table = |term| Some(machine.heap.deref(term).as_int()? as Position);
+        as_table(first).zip(Some(second)).or(as_table(second).zip(Some(first)))
+    });
+    let (sequel, terms) = match target {
+        Some((target, answer)) => (Sequel::Store(target), vec![template, answer]),
+        None => (Sequel::Run(continuation), terms),
+    };
     let terms = machine.heap.compound(Atom::CURLY, &terms);
     refuse_attributes(machine, terms, call)?;
-    tables.suspend(table, Suspension { continuation, terms: Record::new(&machine.heap, terms) });
+    tables.suspend(table, Suspension { sequel, terms: Record::new(&machine.heap, terms) });
     machine.reserve(tables.size())
 }
 
@@ -186,13 +217,39 @@ fn wait(
 fn resume(machine: &mut Machine, shared: Shared, id: ConsumerId, suspension: Rc<Suspension>) -> Outcome {
     let terms = machine.heap.load(&suspension.terms);
     machine.retry([terms], move |machine, [terms]| {
-        let tables = &mut shared.borrow_mut().tables;
-        let Some(row) = tables.next_answer(id) else { return Ok(Attempt::Last(false)) };
-        let is_bound = bind_answer(machine, machine.heap.arguments(terms)[0], row);
-        let delimiter = machine.reinstate(&suspension.continuation, terms);
-        tables.delimiter().into_iter().for_each(|current| *current = delimiter);
+        let state = &mut *shared.borrow_mut();
+        let continuation = match suspension.sequel {
+            Sequel::Run(ref continuation) => continuation,
+            Sequel::Store(target) => return forward(machine, state, id, target, terms),
+        };
+        let Some(row) = state.tables.next_answer(id) else { return Ok(Attempt::Last(false)) };
+        let is_bound = bind_answer(machine, machine.heap[terms.index() + 1], row);
+        let delimiter = machine.reinstate(continuation, terms);
+        state.tables.delimiter().into_iter().for_each(|current| *current = delimiter);
         Ok(Attempt::More(is_bound))
     })
+}
+
+/// Passes some of a consumer's answers on to another table, without running any clause.
+fn forward(
+    machine: &mut Machine,
+    state: &mut State,
+    id: ConsumerId,
+    target: Position,
+    terms: Cell,
+) -> Result<Attempt, Error> {
+    let [template, answer] = [1, 2].map(|at| machine.heap[terms.index() + at]);
+    for _ in 0..FORWARDED_AT_ONCE {
+        let is_exhausted = machine.tentatively(|machine| {
+            let Some(row) = state.tables.next_answer(id) else { return Ok(true) };
+            bind_answer(machine, template, row);
+            store(machine, state, target, answer, Cell::NIL).map(|()| false)
+        })?;
+        if is_exhausted {
+            return Ok(Attempt::Last(false));
+        }
+    }
+    Ok(Attempt::More(false))
 }
 
 #[inline]

@@ -53,9 +53,15 @@ struct Table {
 
 /// What a consumer does with each answer.
 pub struct Suspension {
-    pub continuation: Continuation,
-    /// A compound of the term that takes the answer, then the continuation's terms.
+    pub sequel: Sequel,
+    /// A compound of the term that takes the answer, then the sequel's terms.
     pub terms: Record,
+}
+
+pub enum Sequel {
+    Run(Continuation),
+    /// After a last call, all that is left is to store the one other term as an answer of this table.
+    Store(Position),
 }
 
 struct Consumer {
