@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::database::{Form, PredicateId, Purity};
+use crate::database::{Form, PredicateId};
 
 /// An entry point: a predicate together with a call pattern.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Debug)]
@@ -18,9 +18,9 @@ pub struct Entry {
     /// The argument, counted from 0, that rules out most clauses.
     pub index: Option<usize>,
     pub attribute: Attribute,
-    /// The worst that it and the goals known to run under it can do.
-    pub purity: Purity,
-    /// Whether it calls a goal that is known only at run time. `purity` does not cover that goal.
+    /// Whether it and the goals known to run under it are pure, and of the kinds that bundles run.
+    pub fits_bundles: bool,
+    /// Whether it calls a goal that is known only at run time. `fits_bundles` does not cover that goal.
     pub calls_unknown: bool,
     /// Whether it or a goal under it can have several solutions, so that a bundle could grow wide.
     pub searches: bool,

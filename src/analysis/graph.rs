@@ -74,6 +74,9 @@ pub struct Effects {
     pub redefines: bool,
     pub calls_unknown: bool,
     pub searches: bool,
+    /// Running `findall/3`, or in the program itself a pure built-in that bundles lack. A library
+    /// has those mostly on its way to an error, so it does not count there.
+    pub needs_one_path: bool,
     /// Leaving a variable with its type as an attribute.
     pub types_variables: bool,
 }
@@ -308,6 +311,7 @@ impl Effects {
         redefines: false,
         calls_unknown: false,
         searches: false,
+        needs_one_path: false,
         types_variables: false,
     };
     pub const NOISY: Effects = Effects { noisy: true, ..Effects::NONE };
@@ -315,12 +319,17 @@ impl Effects {
     pub const UNKNOWN: Effects =
         Effects { redefines: true, calls_unknown: true, searches: true, ..Effects::NOISY };
 
+    pub fn fit_bundles(self) -> bool {
+        self.purity == Purity::Pure && !self.needs_one_path
+    }
+
     pub fn add(&mut self, other: Effects) {
         self.purity = self.purity.max(other.purity);
         self.noisy |= other.noisy;
         self.redefines |= other.redefines;
         self.calls_unknown |= other.calls_unknown;
         self.searches |= other.searches;
+        self.needs_one_path |= other.needs_one_path;
         self.types_variables |= other.types_variables;
     }
 }

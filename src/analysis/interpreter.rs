@@ -5,9 +5,10 @@ use super::bindings::{Bindings, Pattern};
 use super::builtin::Meaning;
 use super::condition::{Comparison, Condition};
 use super::graph::{Effects, Graph, NodeId, Site, State};
+use super::native::Native;
 use super::procedure::Code;
 use super::shape::{Argument, Exit, Kinds, Shape, join_exits};
-use crate::database::{Branch, Database, Form, Goal, Guard, Space};
+use crate::database::{Branch, Database, Definition, Form, Goal, Guard, Space};
 use crate::term::{Cell, Functor};
 
 /// The progress and the findings of one clause under one call pattern.
@@ -152,7 +153,7 @@ impl Interpreter<'_> {
                     true => Shape::list_of(inner.bindings.shape(&self.form.terms, *template)),
                     false => Shape::of_kinds(Kinds::NIL),
                 };
-                self.run.effects.noisy = true;
+                (self.run.effects.noisy, self.run.effects.needs_one_path) = (true, true);
                 Ok(flow.bindings.constrain(&self.form.terms, *result, &solutions))
             }
         }
@@ -229,7 +230,13 @@ impl Interpreter<'_> {
         };
         let (callee, succeeds) =
             self.call(self.form.space, functor, arguments, &mut flow.bindings, &mut findings)?;
-        let Findings { targets, attribute, effects, comparison, .. } = findings;
+        let Findings { targets, attribute, mut effects, comparison, .. } = findings;
+        let predicate = &self.database[self.graph[callee].predicate];
+        // A goal that never returns, as `throw/1`, ends the search anyway.
+        effects.needs_one_path |= succeeds
+            && self.form.space == Space::User
+            && matches!(predicate.definition, Definition::Builtin(_))
+            && Native::of(predicate).is_none();
         if is_guard && let (Some(comparison), &[left, right]) = (comparison, arguments) {
             self.run.condition.add_test(self.form, comparison, left, right);
         }

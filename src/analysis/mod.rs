@@ -21,6 +21,7 @@ mod fixpoint;
 mod graph;
 mod interpreter;
 mod meta_call;
+pub mod native;
 mod procedure;
 mod publish;
 mod report;

@@ -1,12 +1,13 @@
 //! Turning what was inferred of a node into an [`Entry`].
 
 use super::graph::{Effects, NodeId};
+use super::native::Native;
 use super::procedure::{Code, Rule};
 use super::selection::best_index;
 use super::shape::Argument;
 use super::walk::{GoalName, calls};
 use super::{Analysis, Attribute, CallInfo, ClauseInfo, Entry, Known, Mode};
-use crate::database::{Database, Purity};
+use crate::database::{Database, Definition, Purity};
 
 impl Analysis {
     pub(super) fn publish(&mut self, database: &mut Database, id: NodeId) -> Entry {
@@ -27,8 +28,10 @@ impl Analysis {
         } else {
             (best_index(node, &code), node.summary.attribute(), node.summary.effects)
         };
-        let Effects { purity, calls_unknown, searches, .. } = effects;
+        let Effects { calls_unknown, searches, .. } = effects;
         let types_variables = effects.types_variables || effects.redefines || self.mode == Mode::Off;
+        let fits_itself = !matches!(database[predicate].definition, Definition::Builtin(_))
+            || Native::of(&database[predicate]).is_some();
         let known = |argument: &Argument| if self.makes_claims() { argument.known() } else { Known::Nothing };
         let arguments = node.pattern.iter().map(known).collect();
         Entry {
@@ -37,7 +40,7 @@ impl Analysis {
             clauses,
             index,
             attribute,
-            purity,
+            fits_bundles: effects.fit_bundles() && fits_itself,
             calls_unknown,
             searches,
             types_variables,

@@ -20,7 +20,7 @@ mod terms;
 
 pub use lanes::MAX_WIDTH;
 pub use program::{Program, Query, Source};
-pub use run::{Answers, Input, Progress, Run, Settings};
+pub use run::{Answers, Input, Progress, Run, Settings, thread_time};
 pub use search::{Counts, Event, EventKind};
 
 use std::fmt;

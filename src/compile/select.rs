@@ -9,7 +9,7 @@ use super::code::{BACKTRACK, Code, SwitchTable, UnitId};
 use super::lower::{ClauseSource, Context};
 use super::{Address, Compiler, Instruction, Register, SCRATCH};
 use crate::analysis::{Entry, Known};
-use crate::database::{Goal, Purity};
+use crate::database::Goal;
 use crate::term::{Cell, Error, Functor, Tag, Terms};
 
 /// A clause with a variable in the switched argument is in every case. This bounds the repetition.
@@ -21,7 +21,7 @@ pub(super) struct Source {
     clauses: Vec<ClauseSource>,
     index: Option<usize>,
     arguments: Vec<Known>,
-    is_impure: bool,
+    has_sites: bool,
     types_variables: bool,
 }
 
@@ -96,7 +96,7 @@ impl Compiler<'_> {
             options: self.program.options.for_clause(source.types_variables),
             arguments: &selection.arguments,
             matched: &selection.matched,
-            has_sites: source.is_impure,
+            has_sites: source.has_sites,
             is_loose: false,
         };
         for (done, &clause) in (1..).zip(&selection.clauses) {
@@ -123,7 +123,7 @@ impl Source {
             index: entry.index,
             arguments: entry.arguments.clone(),
             types_variables: entry.types_variables,
-            is_impure: entry.purity != Purity::Pure,
+            has_sites: !entry.fits_bundles,
         })
     }
 }

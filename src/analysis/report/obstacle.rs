@@ -12,13 +12,17 @@ use crate::database::{Purity, Space};
 impl Survey<'_> {
     /// Why the goal stays out of bundles, or leaves them at run time, naming the nearest goal to blame.
     pub(super) fn obstacle(&self, site: &Site) -> Option<String> {
-        let is_impure = site.effects.purity != Purity::Pure;
-        let offends =
-            |effects: Effects| if is_impure { effects.purity != Purity::Pure } else { effects.calls_unknown };
+        let is_pure = site.effects.purity == Purity::Pure;
+        let stays_out = !site.effects.fit_bundles();
+        let offends = |effects: Effects| match (is_pure, stays_out) {
+            (false, _) => effects.purity != Purity::Pure,
+            (true, true) => effects.needs_one_path,
+            (true, false) => effects.calls_unknown,
+        };
         if !offends(site.effects) {
             return None;
         }
-        let verdict = if is_impure { "stays out of bundles" } else { "may stay out of bundles" };
+        let verdict = if stays_out { "stays out of bundles" } else { "may stay out of bundles" };
         let (graph, first) = (&self.analysis.graph, site.callee);
         let mut seen = FxHashSet::default();
         // With each goal goes the last goal of the user's program on the way to it.
@@ -27,7 +31,7 @@ impl Survey<'_> {
             let callees = site.targets.iter().copied().chain([site.callee]);
             let mut offenders = callees.filter(|&node| offends(graph[node].summary.effects));
             let culprit = offenders.next().unwrap_or(site.callee);
-            if let Some(fault) = self.fault(culprit) {
+            if let Some(fault) = self.fault(culprit, is_pure) {
                 let name = words::indicator(self.database[graph[culprit].predicate].functor);
                 return Some(match within {
                     None if culprit == first => format!("{verdict}: it {fault}"),
@@ -59,11 +63,15 @@ impl Survey<'_> {
                 }
             }
         }
-        Some(verdict.to_owned())
+        Some(if is_pure && stays_out {
+            format!("{verdict}: it runs findall/3, whose own search can have them")
+        } else {
+            verdict.to_owned()
+        })
     }
 
     /// What is wrong with a predicate that has no clauses to look into.
-    fn fault(&self, id: NodeId) -> Option<&'static str> {
+    fn fault(&self, id: NodeId, is_pure: bool) -> Option<&'static str> {
         let node = &self.analysis.graph[id];
         Some(match self.analysis.graph.code_of(id)? {
             Code::Clauses(_) | Code::Table(_) => return None,
@@ -73,6 +81,7 @@ impl Survey<'_> {
                 "runs a goal that is known only at run time"
             }
             Code::Builtin(_) => match node.summary.effects.purity {
+                Purity::Pure if is_pure => "is a built-in that only one path runs",
                 Purity::Pure => "is given a goal or an expression that is not pure",
                 Purity::Impure => "has a side effect, or depends on one",
                 Purity::Unbounded => "can run any goal, or change the program or a term",

@@ -3,10 +3,11 @@
 //! An operation is paid once for a whole bundle, so operations are few and large. A clause's
 //! variables are a *frame* of ordinary heap variables.
 
-use super::{Kind, Program, Source, native};
+use super::{Program, Source};
+use crate::analysis::native::{Native, Primitive};
 use crate::analysis::{Attribute, CallInfo, EntryId};
 use crate::arithmetic::Comparison;
-use crate::bundle::terms::{Expression, Primitive};
+use crate::bundle::terms::Expression;
 use crate::database::{Branch, Form, Goal, Guard};
 use crate::term::{Cell, Functor, Heap, Tag, Terms, atom};
 
@@ -131,20 +132,20 @@ impl Compiler<'_, '_> {
         let entry = info.map_or_else(|| analysis.generic_entry(database, predicate), |info| info.entry);
         let attribute = info.map_or(Attribute::Other, |info| info.attribute);
         let in_depth = attribute == Attribute::Other && info.is_some_and(|info| info.overridden);
-        let kind = native(database, predicate);
+        let kind = Native::of(&database[predicate]);
         let site = CallSite { entry, arguments: self.constants(arguments), attribute, in_depth };
         let expression = |at: usize| Expression::new(self.terms, site.arguments[at]);
         match (kind, &site.arguments[..]) {
-            (Some(Kind::Primitive(Primitive::Unify)), &[variable, term] | &[term, variable])
+            (Some(Native::Primitive(Primitive::Unify)), &[variable, term] | &[term, variable])
                 if variable.is_var() =>
             {
                 Operation::Match(variable, term)
             }
-            (Some(Kind::Primitive(Primitive::Is)), _) => Operation::Is(expression(1), site),
-            (Some(Kind::Primitive(Primitive::Compare(comparison))), _) => {
+            (Some(Native::Primitive(Primitive::Is)), _) => Operation::Is(expression(1), site),
+            (Some(Native::Primitive(Primitive::Compare(comparison))), _) => {
                 Operation::Compare(comparison, Box::new([expression(0), expression(1)]), site)
             }
-            (Some(Kind::Primitive(primitive)), _) => Operation::Primitive(primitive, site),
+            (Some(Native::Primitive(primitive)), _) => Operation::Primitive(primitive, site),
             _ => Operation::Call(site),
         }
     }

@@ -12,7 +12,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 pub use code::{CallSite, ClauseCode, Operation};
 pub use table::{Index, Table};
 
-use super::terms::Primitive;
+use crate::analysis::native::Native;
 use crate::analysis::{Analysis, CallInfo, EntryId};
 use crate::database::{Database, Definition, Form, Generation, Goal, PredicateId, Space};
 use crate::term::{Cell, Functor, Heap, Tag, Terms};
@@ -49,9 +49,7 @@ pub enum Kind {
         keyed: u64,
     },
     Table(Arc<Table>),
-    Primitive(Primitive),
-    Between,
-    MetaCall,
+    Native(Native),
     Unsupported,
 }
 
@@ -195,8 +193,8 @@ impl Program {
 
     fn compile(&mut self, entry: EntryId, id: PredicateId, source: &mut Source<'_>) -> Kind {
         let (definition, space) = (source.database[id].definition, source.database[id].space);
-        if let Some(kind) = native(source.database, id) {
-            return kind;
+        if let Some(native) = Native::of(&source.database[id]) {
+            return Kind::Native(native);
         }
         match definition {
             Definition::Undefined | Definition::Builtin(_) => return Kind::Unsupported,
@@ -243,15 +241,5 @@ impl Program {
             self.tables.insert(id, Arc::new(table));
         }
         self.tables.get(&id).cloned()
-    }
-}
-
-/// What the bundle machine has in place of a predicate of the system.
-fn native(database: &Database, id: PredicateId) -> Option<Kind> {
-    let functor = Some(database[id].functor).filter(|_| database[id].space == Space::System)?;
-    match (&*functor.name().text(), functor.arity()) {
-        ("between", 3) => Some(Kind::Between),
-        ("call", 1..) => Some(Kind::MetaCall),
-        _ => Primitive::named(functor).map(Kind::Primitive),
     }
 }

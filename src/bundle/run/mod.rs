@@ -6,6 +6,7 @@ mod team;
 use std::sync::Arc;
 
 pub use exchange::{Answers, Input};
+pub use team::thread_time;
 
 use super::Obstacle;
 use super::program::{Program, Source, Want};

@@ -43,7 +43,7 @@ struct Shared {
     board: Mutex<Board>,
     changed: Condvar,
     slice_work: u64,
-    is_alone: bool,
+    threads: usize,
 }
 
 struct Board {
@@ -86,8 +86,7 @@ impl Team {
             events: Vec::new(),
         };
         let slice_work = (SLICE_WORK_PER_PATH * width as u64).min(LONGEST_SLICE_WORK);
-        let shared =
-            Shared { board: Mutex::new(board), changed: Condvar::new(), slice_work, is_alone: threads == 1 };
+        let shared = Shared { board: Mutex::new(board), changed: Condvar::new(), slice_work, threads };
         Team { shared: Arc::new(shared), unstarted: threads - 1, holds_answers: false }
     }
 
@@ -158,6 +157,11 @@ impl Team {
     }
 }
 
+/// The processor time that this thread has had. Unlike the clock, it does not count a busy machine.
+pub fn thread_time() -> Duration {
+    cpu_time::ThreadTime::try_now().map_or(Duration::ZERO, |time| time.as_duration())
+}
+
 impl Drop for Team {
     fn drop(&mut self) {
         self.shared.board.lock().segments.clear();
@@ -182,13 +186,21 @@ impl Shared {
     fn work(&self, board: &mut MutexGuard<'_, Board>) -> bool {
         let Some((id, slices, mut search)) = board.take_waiting() else { return false };
         let slices_needed = board.slices_per_split.max(4 * search.cost_of_sharing() / self.slice_work);
-        let should_split = !self.is_alone && slices >= slices_needed && board.waiting() == 0;
+        let should_split = self.threads > 1 && slices >= slices_needed && board.waiting() == 0;
         let program = board.program.clone();
         if should_split && let Some(later) = MutexGuard::unlocked(board, || search.share()) {
             board.insert_after(id, later);
             self.changed.notify_all();
         }
-        let pause = MutexGuard::unlocked(board, || search.run(&program, self.slice_work));
+        let (pause, time) = MutexGuard::unlocked(board, || {
+            let started = thread_time();
+            (search.run(&program, self.slice_work), thread_time().saturating_sub(started))
+        });
+        let unfinished = board
+            .segments
+            .iter()
+            .filter(|segment| matches!(segment.state, State::Running | State::Waiting(_)));
+        search.counts.time = time / unfinished.count().clamp(1, self.threads) as u32;
         if board.put_back(id, search, pause) {
             self.changed.notify_all();
         }

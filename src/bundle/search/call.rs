@@ -5,7 +5,9 @@ use std::ops::Range;
 use smallvec::SmallVec;
 
 use super::choices::Alternative;
+use super::reuse::Lookup;
 use super::{Activation, Call, EventKind, Pause, Search, Task};
+use crate::analysis::native::Native;
 use crate::bundle::Obstacle;
 use crate::bundle::lanes::{Bounds, column_number};
 use crate::bundle::program::{Kind, Procedure, Program, Want};
@@ -45,13 +47,15 @@ impl Search {
         self.note(EventKind::Call { functor: procedure.functor, attribute: call.attribute });
         let outcome = match &procedure.kind {
             Kind::Clauses { numbers, keyed } => {
-                return Ok(self.select_clause(program, call, numbers.clone(), *keyed)?);
+                return Ok(self.select_clause(program, call, numbers.clone(), *keyed, true)?);
             }
-            Kind::MetaCall => return self.meta_call(program, call, procedure.functor.arity()),
+            Kind::Native(Native::MetaCall) => {
+                return self.meta_call(program, call, procedure.functor.arity());
+            }
             Kind::Unsupported => return Err(Obstacle::Goal(procedure.functor).into()),
             Kind::Table(table) => self.join(call, table, None),
-            Kind::Between => self.between(call, None),
-            Kind::Primitive(primitive) => {
+            Kind::Native(Native::Between) => self.between(call, None),
+            Kind::Native(Native::Primitive(primitive)) => {
                 let mut arguments = [Cell::NIL; 3];
                 let given = self.arguments(call, procedure.functor.arity());
                 arguments[..given.len()].copy_from_slice(given);
@@ -74,7 +78,7 @@ impl Search {
     pub(super) fn retry_clauses(&mut self, program: &Program, call: Call, first: u32) -> Result<Task, Pause> {
         match &procedure(program, call)?.kind {
             Kind::Clauses { numbers, keyed } => {
-                Ok(self.select_clause(program, call, first..numbers.end, *keyed)?)
+                Ok(self.select_clause(program, call, first..numbers.end, *keyed, false)?)
             }
             _ => Ok(Task::Backtrack),
         }
@@ -124,6 +128,7 @@ impl Search {
         mut call: Call,
         numbers: Range<u32>,
         keyed: u64,
+        is_first: bool,
     ) -> Result<Task, Obstacle> {
         let mut keys = SmallVec::<[Key; 4]>::new();
         for at in 0..(u64::BITS - keyed.leading_zeros()) as usize {
@@ -140,15 +145,22 @@ impl Search {
         let (first, second) = (candidates.next(), candidates.next());
         self.work += 4 * u64::from(second.unwrap_or(numbers.end) - numbers.start);
         let Some(number) = first else { return Ok(self.fail()) };
+        let (clause, retry) = (program.clause(number), Task::Clauses(call, number));
         if second.is_some() {
-            call.next = self.ensure_scope(Task::Clauses(call, number), call.next, call.in_depth);
+            if is_first && self.reuse.is_on() && self.bundle.width() == 1 && !call.in_depth {
+                match self.look_up(call, clause.head.len()) {
+                    Lookup::Solved(task) => return Ok(task),
+                    Lookup::New(goal) => call.next = self.open_scope(retry, call.next, false, Some(goal)),
+                    Lookup::Other => {}
+                }
+            }
+            call.next = self.ensure_scope(retry, call.next, call.in_depth);
             self.note(EventKind::ChoicePoint);
         }
         let cut = self.barrier();
         if let Some(second) = second {
             self.push_choice(Alternative::Retry(Task::Clauses(call, second)), self.bundle.active.clone());
         }
-        let clause = program.clause(number);
         self.note(EventKind::Clause(clause.number));
         let (bundle, mut is_fresh) = (&mut self.bundle, true);
         let frame = bundle.heap.top();

@@ -1,5 +1,7 @@
 //! What a search tells of itself: counts always, and its tree on request.
 
+use std::time::Duration;
+
 use super::Search;
 use crate::analysis::Attribute;
 use crate::term::Functor;
@@ -16,6 +18,8 @@ pub struct Counts {
     pub retries: u64,
     /// Clauses compiled.
     pub clauses: u64,
+    /// Processor time, divided by the threads that had work.
+    pub time: Duration,
 }
 
 impl Counts {
@@ -24,6 +28,7 @@ impl Counts {
         self.bundle_steps += other.bundle_steps;
         self.path_steps += other.path_steps;
         self.retries += other.retries;
+        self.time += other.time;
     }
 
     #[inline]

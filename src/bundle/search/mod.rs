@@ -9,6 +9,7 @@ mod choices;
 mod clause;
 mod events;
 mod expand;
+mod reuse;
 mod scope;
 mod share;
 
@@ -54,6 +55,7 @@ pub struct Search {
     pub answers: Vec<Solutions>,
     pub log: events::Log,
     memo: Memo,
+    reuse: reuse::Reuse,
 }
 
 /// Why [`Search::run`] returned.
@@ -163,6 +165,7 @@ impl Search {
             answers: Vec::new(),
             log: events::Log::default(),
             memo: Memo::default(),
+            reuse: reuse::Reuse::default(),
         }
     }
 

@@ -10,6 +10,7 @@
 use std::sync::Arc;
 
 use super::choices::Alternative;
+use super::reuse::Goal;
 use super::{Continuation, EventKind, Next, Search, Task};
 use crate::bundle::lanes::Mask;
 use crate::bundle::terms::{Ordered, Solutions, Undone};
@@ -27,6 +28,8 @@ pub(super) struct Scope {
     pub solutions: Solutions,
     /// Lanes that left without binding anything, while there is no other solution.
     unchanged: Option<Mask>,
+    /// The goal, if its solutions are to be reused and none has gone on yet.
+    goal: Option<Box<Goal>>,
     next: Next,
     in_depth: bool,
     /// The numbers of paths and of batches at which it next looks for something to flush.
@@ -70,6 +73,7 @@ impl Scope {
     /// Takes all that it has collected.
     pub fn take(&mut self) -> Solutions {
         self.settle();
+        self.goal = None;
         self.solutions.take()
     }
 
@@ -94,15 +98,22 @@ impl Search {
         if sorts_by.is_some_and(|ancestor| generations.is_one_to_one(self.bundle.generation, ancestor)) {
             next
         } else {
-            self.open_scope(task, next, in_depth)
+            self.open_scope(task, next, in_depth, None)
         }
     }
 
-    fn open_scope(&mut self, task: Task, next: Next, in_depth: bool) -> Next {
+    pub(super) fn open_scope(
+        &mut self,
+        task: Task,
+        next: Next,
+        in_depth: bool,
+        goal: Option<Box<Goal>>,
+    ) -> Next {
         self.note(EventKind::Breadth { is_wanted: !in_depth });
         let scope = Scope {
             solutions: Solutions::new(self.bundle.marks()),
             unchanged: None,
+            goal,
             next,
             in_depth,
             enough_paths: self.width,
@@ -122,7 +133,7 @@ impl Search {
         let scope = self.scope(position);
         let next = scope.next;
         // With nothing to wait for, the paths go straight on as they are.
-        if scope.is_empty() {
+        if scope.is_empty() && scope.goal.is_none() {
             let is_enough = 2 * paths > width || scope.in_depth;
             if position + 1 == self.choices.len() && position >= self.floor {
                 self.truncate_choices(position);
@@ -147,6 +158,19 @@ impl Search {
 
     /// Backtracking has reached the scope, so all its solutions are in.
     pub(super) fn close_scope(&mut self, mut scope: Scope) -> Task {
+        if let Some(goal) = scope
+            .goal
+            .take()
+            .filter(|_| scope.solutions.paths() + usize::from(scope.unchanged.is_some()) <= self.width)
+        {
+            let (marks, generation) = (self.bundle.marks(), self.bundle.generation);
+            let task = self.close_scope(scope);
+            if matches!(task, Task::Backtrack) {
+                self.bundle.active.clear();
+            }
+            self.remember(*goal, marks, generation);
+            return task;
+        }
         match &scope.unchanged {
             Some(lanes) => {
                 self.bundle.active.intersect(lanes);
@@ -306,6 +330,10 @@ impl Search {
             return Task::Backtrack;
         }
         let (width, most_batches, frontier) = (self.width, self.most_batches(), self.frontier(position));
+        let solutions = &self.scope(position).solutions;
+        if solutions.paths() < 4 * solutions.batches() && self.bundle.width() < 4 {
+            self.reuse.start();
+        }
         let scope = self.scope(position);
         scope.settle();
         let (paths, ready) =
@@ -379,7 +407,7 @@ impl Search {
         self.push_choice(Alternative::Resume { scope: position, undone }, Mask::default());
     }
 
-    fn start_advance(&mut self, solutions: Solutions, next: Next) -> Task {
+    pub(super) fn start_advance(&mut self, solutions: Solutions, next: Next) -> Task {
         let collected = Arc::new(Ordered::new(solutions, self.bundle.width()));
         self.advance(Advance { collected, from: 0, next })
     }

@@ -183,13 +183,13 @@ impl Solutions {
         let (mut variables, mut options) = (Vec::new(), Vec::new());
         memo.forget();
         for (number, batch) in present.iter().enumerate() {
-            let shift = [bundle.heap.top() - self.base.heap, bundle.columns.top() - self.base.columns];
+            let starts = [bundle.heap.top(), bundle.columns.top()];
             for (values, bounds) in &self.columns[batch.columns.clone()] {
                 bundle.columns.indexed(generation, values.clone(), positions.clone(), *bounds);
             }
             bundle
                 .heap
-                .extend(self.cells[batch.cells.clone()].iter().map(|&cell| self.relocated(cell, shift)));
+                .extend(self.cells[batch.cells.clone()].iter().map(|&cell| self.relocated(cell, starts)));
             for &(variable, value) in &self.bindings[batch.bindings.clone()] {
                 let row = memo.get(variable).map_or(variables.len(), Cell::index);
                 if row == variables.len() {
@@ -197,7 +197,7 @@ impl Solutions {
                     variables.push(Cell::variable(variable));
                     options.resize(options.len() + count, Cell::variable(variable));
                 }
-                options[row * count + number] = self.relocated(value, shift);
+                options[row * count + number] = self.relocated(value, starts);
             }
         }
         for (&variable, options) in variables.iter().zip(options.chunks_mut(count)) {
@@ -212,14 +212,19 @@ impl Solutions {
         bundle.prepare(variables, bundle.heap.top(), PREPARED_MIXTURES);
     }
 
+    /// A cell of a batch whose own cells and columns now start at these positions.
     #[inline]
     fn relocated(&self, cell: Cell, [heap, columns]: [usize; 2]) -> Cell {
         match cell.tag() {
-            Tag::Ref | Tag::Struct | Tag::List if cell.index() >= self.base.heap => cell.shifted(heap),
+            Tag::Ref | Tag::Struct | Tag::List if cell.index() >= self.base.heap => {
+                Cell::pointer(cell.tag(), cell.index() - self.base.heap + heap)
+            }
             Tag::Header => match column_number(cell) {
-                Some(number) if number >= self.base.columns => column_cell(number + columns),
+                Some(number) if number >= self.base.columns => {
+                    column_cell(number - self.base.columns + columns)
+                }
                 None if is_mixture(cell) && Mixture::of(cell).0 >= self.base.heap => {
-                    Mixture(Mixture::of(cell).0 + heap).cell()
+                    Mixture(Mixture::of(cell).0 - self.base.heap + heap).cell()
                 }
                 _ => cell,
             },

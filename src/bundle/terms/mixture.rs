@@ -138,20 +138,21 @@ impl Bundle {
         self.bind(variable, mixture);
     }
 
+    /// A normal form that is out of date has a newer one in its own cache.
+    #[inline]
+    pub(super) fn latest_form(&self, mut cell: Cell) -> Cell {
+        while is_mixture(cell) && self.heap[Mixture::of(cell).0] != Cell::variable(Mixture::of(cell).0) {
+            cell = self.heap.deref(self.heap[Mixture::of(cell).0]);
+        }
+        cell
+    }
+
     /// A mixture in normal form, or the one option that it comes down to.
     pub(super) fn normalise(&mut self, cell: Cell, depth: usize) -> Result<Cell, Obstacle> {
         if depth > DEEPEST {
             return Err(Obstacle::Size);
         }
-        // A normal form that is out of date has a newer one in its own cache.
-        let mut latest = cell;
-        while is_mixture(latest) {
-            let cached = self.heap[Mixture::of(latest).0];
-            if cached == Cell::variable(Mixture::of(latest).0) {
-                break;
-            }
-            latest = self.heap.deref(cached);
-        }
+        let latest = self.latest_form(cell);
         if !is_mixture(latest) {
             return Ok(latest);
         }
@@ -249,6 +250,7 @@ impl Bundle {
             return self.pick(selector, members);
         }
         let functor = self.heap.callable(first).map_or(Functor::LIST, |(functor, _)| functor);
+        self.has_merged_input |= members.iter().any(|member| member.index() < self.input);
         let skip = usize::from(first.tag() == Tag::Struct);
         let mut options = Cells::from_slice(members);
         let arguments: SmallVec<[Cell; 4]> = (skip..skip + functor.arity())

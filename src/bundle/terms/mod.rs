@@ -19,7 +19,7 @@ pub use evaluate::Expression;
 pub use memo::Memo;
 pub use merge::Ordered;
 pub use mixture::{Mixture, is_mixture};
-pub use primitives::Primitive;
+
 pub use solutions::Solutions;
 
 use super::Obstacle;
@@ -60,6 +60,10 @@ pub struct Bundle {
     /// Variables below this index are older than the newest choice, and their bindings are trailed.
     pub older: usize,
     trail: Vec<u32>,
+    /// The size of the input, with which the heap starts.
+    input: usize,
+    /// Whether a normal form has been made that stands for compounds of the input.
+    has_merged_input: bool,
 }
 
 /// How high the stacks of a bundle stood.
@@ -86,6 +90,8 @@ impl Bundle {
             group: Mask::default(),
             older,
             trail: Vec::new(),
+            input: older,
+            has_merged_input: false,
         }
     }
 

@@ -3,86 +3,11 @@
 use std::cmp::Ordering;
 
 use super::{Bundle, LARGEST_WALK, Stop, is_atomic};
+use crate::analysis::native::{ATOM, COMPOUND, FLOAT, INTEGER, Primitive, STRING, VARIABLE};
 use crate::arithmetic::{Binary, Comparison};
 use crate::bundle::Obstacle;
 use crate::bundle::lanes::{Mask, Values, kernels};
-use crate::term::{Atom, BoxKind, Cell, Functor, Tag, Terms};
-
-/// A built-in with at most one solution.
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum Primitive {
-    True,
-    Fail,
-    Unify,
-    NotUnifiable,
-    Identical,
-    NotIdentical,
-    Is,
-    Compare(Comparison),
-    /// `@<` and its kin.
-    Order(Comparison),
-    /// The kinds of term that pass, as bits.
-    Kind(u8),
-    IsList,
-    Length,
-    Successor,
-    Functor,
-    Argument,
-}
-
-const VARIABLE: u8 = 1;
-const INTEGER: u8 = 2;
-const FLOAT: u8 = 4;
-const ATOM: u8 = 8;
-const STRING: u8 = 16;
-const COMPOUND: u8 = 32;
-
-impl Primitive {
-    pub fn named(functor: Functor) -> Option<Primitive> {
-        use Comparison::{Equal, Greater, GreaterOrEqual, Less, LessOrEqual, NotEqual};
-        Some(match (&*functor.name().text(), functor.arity()) {
-            ("true" | "otherwise" | "!", 0) | ("$checked", 3) => Primitive::True,
-            ("fail" | "false", 0) => Primitive::Fail,
-            ("=", 2) => Primitive::Unify,
-            ("\\=", 2) => Primitive::NotUnifiable,
-            ("==", 2) => Primitive::Identical,
-            ("\\==", 2) => Primitive::NotIdentical,
-            ("is", 2) => Primitive::Is,
-            ("=:=", 2) => Primitive::Compare(Equal),
-            ("=\\=", 2) => Primitive::Compare(NotEqual),
-            ("<", 2) => Primitive::Compare(Less),
-            (">", 2) => Primitive::Compare(Greater),
-            ("=<", 2) => Primitive::Compare(LessOrEqual),
-            (">=", 2) => Primitive::Compare(GreaterOrEqual),
-            ("@<", 2) => Primitive::Order(Less),
-            ("@>", 2) => Primitive::Order(Greater),
-            ("@=<", 2) => Primitive::Order(LessOrEqual),
-            ("@>=", 2) => Primitive::Order(GreaterOrEqual),
-            ("var", 1) => Primitive::Kind(VARIABLE),
-            ("nonvar", 1) => Primitive::Kind(!VARIABLE),
-            ("integer", 1) => Primitive::Kind(INTEGER),
-            ("float", 1) => Primitive::Kind(FLOAT),
-            ("number", 1) => Primitive::Kind(INTEGER | FLOAT),
-            ("atom", 1) => Primitive::Kind(ATOM),
-            ("string", 1) => Primitive::Kind(STRING),
-            ("atomic", 1) => Primitive::Kind(INTEGER | FLOAT | ATOM | STRING),
-            ("compound", 1) => Primitive::Kind(COMPOUND),
-            ("callable", 1) => Primitive::Kind(ATOM | COMPOUND),
-            ("is_list", 1) => Primitive::IsList,
-            ("length", 2) => Primitive::Length,
-            ("succ", 2) => Primitive::Successor,
-            ("functor", 3) => Primitive::Functor,
-            ("arg", 3) => Primitive::Argument,
-            _ => return None,
-        })
-    }
-
-    /// Whether it never binds a variable.
-    pub fn is_test(self) -> bool {
-        use Primitive::{Argument, Functor, Is, Length, Successor, Unify};
-        !matches!(self, Unify | Is | Length | Successor | Functor | Argument)
-    }
-}
+use crate::term::{Atom, BoxKind, Cell, Tag, Terms};
 
 impl Bundle {
     /// Keeps the lanes in which the built-in succeeds.

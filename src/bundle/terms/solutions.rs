@@ -75,6 +75,39 @@ impl Solutions {
 
     /// Adds the bundle's active paths, which descend from the lanes of `ancestor`.
     pub fn record(&mut self, bundle: &mut Bundle, ancestor: Generation, memo: &mut Memo) {
+        self.copy_batch(bundle, ancestor, memo, false);
+    }
+
+    /// The same for paths that have just been merged. It keeps the normal forms of their mixtures,
+    /// which are far smaller, unless those may hold copies of the input's compounds.
+    pub fn record_merged(&mut self, bundle: &mut Bundle, ancestor: Generation, memo: &mut Memo) {
+        self.copy_batch(bundle, ancestor, memo, !bundle.has_merged_input);
+        self.inspected.clear();
+    }
+
+    /// A copy that binds the variables `to` in place of `from`.
+    pub fn renamed(&self, from: &[Cell], to: &[Cell]) -> Solutions {
+        let mut renamed = self.clone();
+        for (variable, _) in &mut renamed.bindings {
+            let position = from.iter().position(|known| known.index() == *variable);
+            *variable = position.map_or(*variable, |position| to[position].index());
+        }
+        renamed
+    }
+
+    /// Whether a value holds a variable from before the goal.
+    pub fn has_older_variable(&self) -> bool {
+        let mut values = self.cells.iter().chain(self.bindings.iter().map(|(_, value)| value));
+        values.any(|cell| cell.is_var() && cell.index() < self.base.heap)
+    }
+
+    fn copy_batch(
+        &mut self,
+        bundle: &mut Bundle,
+        ancestor: Generation,
+        memo: &mut Memo,
+        keeps_normal_forms: bool,
+    ) {
         let starts = [self.parents.len(), self.cells.len(), self.columns.len(), self.bindings.len()];
         bundle.compact();
         let (generation, width) = (bundle.generation, bundle.width());
@@ -94,6 +127,7 @@ impl Solutions {
             solutions: self,
             bundle,
             memo,
+            keeps_normal_forms,
             cells: starts[1],
             columns: starts[2],
             pending: SmallVec::new(),
@@ -183,6 +217,7 @@ struct Copier<'a> {
     solutions: &'a mut Solutions,
     bundle: &'a mut Bundle,
     memo: &'a mut Memo,
+    keeps_normal_forms: bool,
     /// Where the batch's cells and columns start.
     cells: usize,
     columns: usize,
@@ -197,6 +232,9 @@ impl Copier<'_> {
         // Options that no living lane reaches hold anything, and may even lead round in a circle.
         for _ in 0..=self.bundle.heap.top() {
             cell = self.bundle.heap.deref(cell);
+            if self.keeps_normal_forms {
+                cell = self.bundle.latest_form(cell);
+            }
             // A list cell and the variable in its head share an index, so keys also tell the kind.
             let key = match (cell.tag(), column_number(cell)) {
                 (Tag::Ref, _) => cell.index().checked_sub(base.heap).map(|index| 3 * index),

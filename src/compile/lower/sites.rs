@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::Lowering;
 use crate::analysis::{Call, CallInfo, EntryId, calls};
 use crate::compile::Compiler;
-use crate::database::{Definition, Form, Goal, Guard, Purity};
+use crate::database::{Definition, Form, Goal, Guard};
 use crate::term::Functor;
 
 /// What matters about a goal that can be part of a site.
@@ -40,7 +40,7 @@ impl Lowering<'_, '_> {
                 let is_table =
                     predicate.definition == Definition::Dynamic && database[predicate.store].has_only_facts();
                 let role = Role { searches: entry.searches, calls_unknown: entry.calls_unknown };
-                (entry.purity == Purity::Pure || is_table).then_some(role)
+                (entry.fits_bundles || is_table).then_some(role)
             }
             Goal::Branches(branches) => {
                 let mut role = Role::default();

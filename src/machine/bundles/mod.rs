@@ -15,7 +15,7 @@ mod trial;
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
-use std::time::Instant;
+use std::time::Duration;
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -56,11 +56,11 @@ pub struct Marker {
 }
 
 enum State {
-    /// On one path. Bundles get their next trial after `due` calls.
+    /// On one path. It is looked at again after `due` calls: first to start timing it, then for trials.
     Watching {
-        started: Instant,
         calls_at_start: u64,
         due: u64,
+        timed_from: Option<(u64, Duration)>,
     },
     Bundled(Box<Bundled>),
     /// On one path for good, with so many solutions still to skip.
@@ -106,9 +106,9 @@ impl Machine {
             self.hand_to_bundles(marker, bundled, &origins);
         } else {
             let state = State::Watching {
-                started: Instant::now(),
                 calls_at_start: calls,
-                due: policy::FIRST_TRIAL_CALLS,
+                due: policy::FIRST_TRIAL_CALLS / 2,
+                timed_from: None,
             };
             self.push_marker(Marker { state, ..marker }, Cell::NIL);
         }
@@ -230,7 +230,6 @@ impl Machine {
 
     fn step_run(&mut self, bundled: &mut Bundled) -> Result<Progress, Error> {
         self.poll()?;
-        let started = Instant::now();
         let mut source = Source {
             database: &mut self.database,
             analysis: &mut self.analysis,
@@ -240,7 +239,7 @@ impl Machine {
         // Compiling may have loaded a library.
         self.keep_up();
         let (counts, events) = bundled.run.take_record();
-        bundled.ledger.enter(counts, started.elapsed());
+        bundled.ledger.enter(counts);
         self.counters.max_paths = self.counters.max_paths.max(counts.max_paths);
         self.counters.bundle_steps += counts.bundle_steps;
         self.counters.path_steps += counts.path_steps;

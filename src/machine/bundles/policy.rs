@@ -4,15 +4,13 @@
 //! was measured on the same site. Trials that fail are paid from a budget that is a small share of
 //! the time spent on one path, which bounds what `max_caminos=auto` can lose.
 
-use std::time::Duration;
-
 use crate::bundle::Counts;
 
 /// A search has its first trial after this many calls: some hundreds of microseconds.
 pub const FIRST_TRIAL_CALLS: u64 = 1 << 13;
 /// A marker costs as much as a few calls, so a busy site gets one only this often.
 const CALLS_PER_MARKER: u64 = 256;
-const FIRST_BUDGET: f64 = 2e-3;
+const FIRST_BUDGET: f64 = 4e-3;
 const BUDGET_SHARE: f64 = 0.04;
 /// Going back to one path repeats all the work so far, so a run that is under way may lose more.
 const SLACK_UNDER_WAY: f64 = 20e-3;
@@ -102,10 +100,16 @@ impl Policy {
         }
     }
 
-    /// For a search that has made `spent` of all `calls` in `elapsed`, if the budget allows a trial.
-    pub fn open_trial(&mut self, site: usize, calls: u64, spent: u64, elapsed: Duration) -> Option<Ledger> {
+    /// For a search that has made `spent` of all `calls`, if the budget allows a trial.
+    pub fn open_trial(
+        &mut self,
+        site: usize,
+        calls: u64,
+        spent: u64,
+        seconds_per_call: f64,
+    ) -> Option<Ledger> {
         let [_, least, most] = SECONDS_PER_CALL;
-        let seconds_per_call = (elapsed.as_secs_f64() / spent as f64).clamp(least, most);
+        let seconds_per_call = seconds_per_call.clamp(least, most);
         self.sites[site].seconds_per_call = Some(seconds_per_call);
         let budget = FIRST_BUDGET + BUDGET_SHARE * calls as f64 * seconds_per_call - self.lost;
         (budget > self.sites[site].least_budget).then(|| Ledger {
@@ -133,10 +137,10 @@ impl Policy {
 }
 
 impl Ledger {
-    pub fn enter(&mut self, counts: Counts, elapsed: Duration) {
+    pub fn enter(&mut self, counts: Counts) {
         self.steps += counts.bundle_steps;
         self.calls += counts.path_steps + counts.retries + CALLS_PER_CLAUSE * counts.clauses;
-        self.seconds += elapsed.as_secs_f64();
+        self.seconds += counts.time.as_secs_f64();
     }
 
     pub fn is_losing(&self) -> bool {

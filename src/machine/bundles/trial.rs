@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::policy::Ledger;
 use super::{Bundled, Marker, State};
-use crate::bundle::{Input, Program, Progress, Query, Run, Settings, Source};
+use crate::bundle::{Input, Program, Progress, Query, Run, Settings, Source, thread_time};
 use crate::machine::Machine;
 use crate::machine::choices::Kind;
 use crate::term::{Cell, Error, Tag};
@@ -91,11 +91,13 @@ impl Machine {
     fn try_bundles(&mut self, special: usize, calls: u64) -> Result<bool, Error> {
         let level = self.specials[special].level;
         let (choice, marker) = (self.stacks.choices[level], self.marker(special));
-        let State::Watching { started, calls_at_start, due } = &mut marker.state else { return Ok(false) };
-        let (elapsed, spent) = (started.elapsed(), calls - *calls_at_start);
+        let State::Watching { calls_at_start, due, timed_from } = &mut marker.state else { return Ok(false) };
+        let (spent, now) = (calls - *calls_at_start, thread_time());
         *due = spent + spent / 2;
+        let Some((earlier_calls, earlier)) = timed_from.replace((calls, now)) else { return Ok(false) };
+        let seconds_per_call = now.saturating_sub(earlier).as_secs_f64() / (calls - earlier_calls) as f64;
         let marker = Marker { state: State::Busy, ..*marker };
-        let Some(ledger) = self.bundles.policy.open_trial(marker.site, calls, spent, elapsed) else {
+        let Some(ledger) = self.bundles.policy.open_trial(marker.site, calls, spent, seconds_per_call) else {
             return Ok(false);
         };
         let bound = &self.stacks.trail[choice.trail as usize..];
@@ -122,6 +124,8 @@ impl Machine {
             self.stacks.backtrack(&mut self.heap, &mut self.registers.0);
             self.pop_special();
             self.hand_to_bundles(marker, bundled, &origins);
+        } else if let State::Watching { timed_from, .. } = &mut self.marker(special).state {
+            *timed_from = Some((calls, thread_time()));
         }
         Ok(has_won)
     }

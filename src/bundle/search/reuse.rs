@@ -1,0 +1,127 @@
+//! Reusing the solutions of a goal that one path calls again and again.
+//!
+//! A generator of subsets or of sentences is a single path that finds its solutions one by one, so
+//! bundles gain nothing in it. But it calls the same goals over and over: with or without the first
+//! element, the subsets of the rest are the same. Once those have been merged into a bundle, the
+//! next such call takes that bundle as it is. Level by level the bundles double, until they are full.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::{Call, Search, Task};
+use crate::bundle::terms::{Marks, Solutions};
+use crate::term::{Cell, Terms};
+
+/// Goals with larger arguments are not compared.
+const LONGEST_KEY: usize = 256;
+const MOST_BYTES_KEPT: usize = 8 << 20;
+/// The calls that it may look up in vain, and how many more for each path that it has saved.
+const FIRST_CREDIT: usize = 512;
+const CREDIT_PER_PATH: usize = 1;
+
+#[derive(Clone, Default)]
+pub(super) struct Reuse {
+    /// Nothing for a goal that is still running, or that has more solutions than fit a bundle.
+    known: Arc<FxHashMap<Vec<Cell>, Option<Arc<Known>>>>,
+    /// It is in use while this is above zero. `None` until a search shows a need for it.
+    credit: Option<usize>,
+    bytes: usize,
+}
+
+struct Known {
+    solutions: Solutions,
+    variables: Variables,
+}
+
+type Variables = SmallVec<[Cell; 4]>;
+
+/// A call whose arguments are each ground, or a variable that occurs nowhere else in them.
+#[derive(Clone)]
+pub(super) struct Goal {
+    /// Solutions may point into the arguments, so their addresses are part of the key.
+    key: Vec<Cell>,
+    variables: Variables,
+}
+
+pub(super) enum Lookup {
+    Solved(Task),
+    /// Its solutions are worth keeping.
+    New(Box<Goal>),
+    Other,
+}
+
+impl Reuse {
+    /// A scope has had its solutions one by one.
+    pub fn start(&mut self) {
+        self.credit.get_or_insert(FIRST_CREDIT);
+    }
+
+    #[inline]
+    pub fn is_on(&self) -> bool {
+        self.credit > Some(0)
+    }
+}
+
+impl Search {
+    /// For a call by a bundle of one lane.
+    pub(super) fn look_up(&mut self, call: Call, arity: usize) -> Lookup {
+        let goal = self.goal(call, arity);
+        let known = goal.as_ref().and_then(|goal| self.reuse.known.get(&goal.key).cloned());
+        let saved = known.iter().flatten().map(|known| known.solutions.paths()).sum::<usize>();
+        self.reuse.credit = self.reuse.credit.map(|credit| credit - 1 + CREDIT_PER_PATH * saved);
+        match (goal, known) {
+            (Some(goal), Some(Some(known))) => {
+                self.counts.retries += saved as u64;
+                Lookup::Solved(
+                    self.start_advance(known.solutions.renamed(&known.variables, &goal.variables), call.next),
+                )
+            }
+            (Some(goal), None) if self.reuse.bytes < MOST_BYTES_KEPT => {
+                self.reuse.bytes += 8 * goal.key.len();
+                Arc::make_mut(&mut self.reuse.known).insert(goal.key.clone(), None);
+                Lookup::New(Box::new(goal))
+            }
+            _ => Lookup::Other,
+        }
+    }
+
+    /// The active lanes are all the solutions of a goal, called in `generation` with the stacks at `marks`.
+    pub(super) fn remember(&mut self, goal: Goal, marks: Marks, generation: usize) {
+        let mut solutions = Solutions::new(marks);
+        if !self.bundle.active.is_empty() {
+            solutions.record_merged(&mut self.bundle, generation, &mut self.memo);
+        }
+        if !solutions.has_older_variable() {
+            self.reuse.bytes += solutions.memory();
+            let known = Known { solutions, variables: goal.variables };
+            Arc::make_mut(&mut self.reuse.known).insert(goal.key, Some(Arc::new(known)));
+        }
+    }
+
+    fn goal(&self, call: Call, arity: usize) -> Option<Goal> {
+        let heap = &self.bundle.heap;
+        let mut goal = Goal { key: vec![Cell::int(call.entry.0.into())], variables: Variables::new() };
+        for &argument in self.arguments(call, arity) {
+            let argument = heap.deref(argument);
+            if argument.is_var() && !goal.variables.contains(&argument) {
+                goal.variables.push(argument);
+                goal.key.push(Cell::variable(0));
+                continue;
+            }
+            let mut pending: SmallVec<[Cell; 16]> = SmallVec::from_slice(&[argument]);
+            while let Some(term) = pending.pop().map(|term| heap.deref(term)) {
+                if !(term.is_atomic() || term.is_compound()) || goal.key.len() > LONGEST_KEY {
+                    return None;
+                }
+                goal.key.push(term);
+                if term.is_compound() {
+                    goal.key.extend(heap.key(term));
+                    pending.extend_from_slice(heap.arguments(term));
+                }
+            }
+        }
+        Some(goal)
+    }
+}
