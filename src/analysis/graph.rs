@@ -127,6 +127,10 @@ impl Graph {
         &mut self.procedures[at]
     }
 
+    pub fn has_reached(&self, predicate: PredicateId) -> bool {
+        self.procedures.get(predicate.0 as usize).is_some_and(|procedure| !procedure.nodes.is_empty())
+    }
+
     pub fn code(&mut self, database: &Database, predicate: PredicateId) -> &Arc<Code> {
         let read = || (Arc::new(Code::read(database, predicate)), database.generation());
         &self.procedure(predicate).code.get_or_insert_with(read).0

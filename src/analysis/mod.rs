@@ -105,6 +105,11 @@ impl Analysis {
         self.graph[node].published.insert(entry)
     }
 
+    /// Whether a call of the predicate has been met.
+    pub fn has_reached(&self, predicate: PredicateId) -> bool {
+        self.graph.has_reached(predicate)
+    }
+
     pub fn mode(&self) -> Mode {
         self.mode
     }

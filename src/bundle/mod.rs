@@ -18,14 +18,26 @@ mod run;
 mod search;
 mod terms;
 
-pub use lanes::MAX_WIDTH;
 pub use program::{Program, Query, Source};
-pub use run::{Answers, Input, Progress, Run, Settings, thread_time};
+pub use run::{Answers, Input, Progress, Run, thread_time};
 pub use search::{Counts, Event, EventKind};
 
 use std::fmt;
 
 use crate::term::Functor;
+
+#[derive(Clone, Copy)]
+pub struct Settings {
+    /// The most paths in a bundle.
+    pub width: usize,
+    pub threads: usize,
+    /// Whether to fill bundles from the start, even if that runs far ahead of a first answer.
+    pub is_eager: bool,
+    /// Whether the program can tell a compound from its copy, as `setarg/3` does.
+    pub keeps_identity: bool,
+    /// Whether to keep [`Event`]s, which takes one thread.
+    pub logs: bool,
+}
 
 /// Why the bundle machine hands a goal back.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]

@@ -2,6 +2,7 @@
 
 mod analysis;
 mod arithmetic;
+mod bundles;
 mod compiler;
 mod constraints;
 mod control;

@@ -15,4 +15,4 @@ pub use generations::{Generation, Generations};
 pub use mask::Mask;
 
 /// Lanes are numbered in 16 bits where many are stored.
-pub const MAX_WIDTH: usize = 1 << 16;
+const MAX_WIDTH: usize = 1 << 16;

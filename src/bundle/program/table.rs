@@ -21,9 +21,11 @@ pub struct Table {
 /// The rows, sorted so that those with equal keys are together and in clause order.
 pub struct Index {
     pub columns: Vec<Buffer<i64>>,
-    /// Open addressing, at most half full. An empty range is a free slot.
+    /// Open addressing, at most a quarter full. An empty range is a free slot.
     slots: Vec<Slot>,
     shift: u32,
+    /// Four bits for each slot, set where a hash falls. Unlike the slots, they stay in the cache.
+    sieve: Vec<u64>,
 }
 
 #[derive(Clone, Default)]
@@ -67,11 +69,17 @@ impl Table {
             || order.chunk_by(|&first, &second| hashes.at(first as usize) == hashes.at(second as usize));
         let size = (4 * groups().count()).next_power_of_two();
         let columns = self.columns.iter().map(|column| kernels::gather(column, &order)).collect();
-        let mut index = Index { columns, slots: vec![Slot::default(); size], shift: 64 - size.ilog2() };
+        let mut index = Index {
+            columns,
+            slots: vec![Slot::default(); size],
+            shift: 64 - size.ilog2(),
+            sieve: vec![0; size.div_ceil(16)],
+        };
         let mut start = 0;
         for group in groups() {
             let (hash, end) = (hashes.at(group[0] as usize), start + group.len() as u32);
-            let slot = index.slot(hash);
+            let (slot, bit) = (index.slot(hash), index.sieve_bit(hash));
+            index.sieve[bit / 64] |= 1 << (bit % 64);
             index.slots[slot] = Slot { hash, rows: start..end };
             start = end;
         }
@@ -85,6 +93,18 @@ impl Index {
         let mix = |hash: i64, key: i64| hash.wrapping_mul(MIXER as i64).rotate_left(29) ^ key;
         let first = keys.first().cloned().unwrap_or(Values::Same(0));
         keys.iter().skip(1).fold(first, |hashes, key| kernels::combine(&hashes, key, mix))
+    }
+
+    /// False only if no row has this hash.
+    #[inline]
+    pub fn may_have(&self, hash: i64) -> bool {
+        let bit = self.sieve_bit(hash);
+        self.sieve[bit / 64] >> (bit % 64) & 1 == 1
+    }
+
+    #[inline]
+    fn sieve_bit(&self, hash: i64) -> usize {
+        ((hash as u64).wrapping_mul(MIXER) >> (self.shift - 2)) as usize
     }
 
     /// The rows whose keys have this hash.

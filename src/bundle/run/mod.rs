@@ -8,22 +8,11 @@ use std::sync::Arc;
 pub use exchange::{Answers, Input};
 pub use team::thread_time;
 
-use super::Obstacle;
 use super::program::{Program, Source, Want};
 use super::search::{Counts, Event, Search};
+use super::{Obstacle, Settings};
 
 use team::{Report, Team};
-
-#[derive(Clone, Copy)]
-pub struct Settings {
-    /// The most paths in a bundle.
-    pub width: usize,
-    pub threads: usize,
-    /// Whether to fill bundles from the start, even if that runs far ahead of a first answer.
-    pub is_eager: bool,
-    /// Whether to keep [`Event`]s, which takes one thread.
-    pub logs: bool,
-}
 
 /// A search in progress. Dropping it stops its threads.
 pub struct Run {
@@ -46,8 +35,7 @@ pub enum Progress {
 impl Run {
     /// Runs the clause `query`.
     pub fn new(program: Arc<Program>, query: u32, input: Input, settings: Settings) -> Run {
-        let mut search = Search::new(&program, query, input.heap, settings.width, settings.is_eager);
-        search.log.is_on = settings.logs;
+        let search = Search::new(&program, query, input.heap, settings);
         let threads = if settings.logs { 1 } else { settings.threads };
         Run { team: Team::new(search, program, threads, settings.width), clauses: 0 }
     }

@@ -84,11 +84,17 @@ pub enum EventKind {
 
 #[derive(Clone, Default)]
 pub struct Log {
-    pub is_on: bool,
+    pub(super) is_on: bool,
     /// Those not yet taken.
     pub events: Vec<Event>,
     count: usize,
     pub(super) current: Option<usize>,
+}
+
+impl Log {
+    pub fn new(is_on: bool) -> Log {
+        Log { is_on, ..Log::default() }
+    }
 }
 
 impl Search {

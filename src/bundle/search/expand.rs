@@ -61,7 +61,13 @@ impl Search {
                 let rows = widen(index.rows(hash));
                 self.expand(call, window, |_| rows.clone())
             }
-            Values::Each(hashes) => self.expand(call, window, |lane| widen(index.rows(hashes[lane]))),
+            Values::Each(hashes) => {
+                let hashes = &hashes[..];
+                if window.is_none() {
+                    self.bundle.active.retain(|lane| index.may_have(hashes[lane]));
+                }
+                self.expand(call, window, |lane| widen(index.rows(hashes[lane])))
+            }
         };
         let Some(rows) = rows else { return Ok(self.fail()) };
         let rows: Map = kernels::map(&rows, |row| row as u32);

@@ -17,17 +17,19 @@ pub use events::{Counts, Event, EventKind};
 
 use choices::Choice;
 
-use super::Obstacle;
 use super::lanes::Generation;
 use super::program::{Program, Want};
 use super::terms::{Bundle, Marks, Memo, Solutions};
+use super::{Obstacle, Settings};
 use crate::analysis::{Attribute, EntryId};
 use crate::term::Heap;
 
 /// What a step costs besides its lanes, in the unit of work: one operation on one lane.
 const STEP_WORK: u64 = 48;
 /// The bytes that a search may hold besides its input. It has no collector.
-const MEMORY_LIMIT: usize = 48 << 20;
+const MEMORY_LIMIT: usize = 64 << 20;
+/// On the way to that limit bundles get narrower, down to this.
+const NARROWEST_FOR_MEMORY: usize = 128;
 const MEMORY_CHECK_WORK: u64 = 1 << 20;
 
 #[derive(Clone)]
@@ -50,6 +52,8 @@ pub struct Search {
     steps: u64,
     work: u64,
     next_memory_check: u64,
+    /// Past this many bytes the width is halved.
+    narrowing_memory: usize,
     fuel: scope::Fuel,
     /// Bundles that reached the end of the query.
     pub answers: Vec<Solutions>,
@@ -130,8 +134,9 @@ enum Continuation {
 
 impl Search {
     /// Starts the clause `query` on the first cells of `heap`, one for each argument.
-    pub fn new(program: &Program, query: u32, heap: Heap, width: usize, is_eager: bool) -> Search {
-        let mut bundle = Bundle::new(heap);
+    pub fn new(program: &Program, query: u32, heap: Heap, settings: Settings) -> Search {
+        let Settings { width, is_eager, keeps_identity, logs, .. } = settings;
+        let mut bundle = Bundle::new(heap, keeps_identity);
         let input = bundle.marks();
         let clause = program.clause(query);
         for _ in 0..clause.variables {
@@ -161,9 +166,10 @@ impl Search {
             steps: 0,
             work: 0,
             next_memory_check: MEMORY_CHECK_WORK,
+            narrowing_memory: MEMORY_LIMIT / 3,
             fuel: scope::Fuel::default(),
             answers: Vec::new(),
-            log: events::Log::default(),
+            log: events::Log::new(logs),
             memo: Memo::default(),
             reuse: reuse::Reuse::default(),
         }
@@ -189,8 +195,12 @@ impl Search {
         }
         if self.work >= self.next_memory_check {
             self.next_memory_check = self.work + MEMORY_CHECK_WORK + 16 * self.bundle.columns.top() as u64;
-            if self.memory() > MEMORY_LIMIT * self.width.div_ceil(1 << 12) {
+            let memory = self.memory();
+            if memory > MEMORY_LIMIT {
                 return Obstacle::Memory.into();
+            }
+            if memory > self.narrowing_memory && self.width > NARROWEST_FOR_MEMORY {
+                (self.width, self.narrowing_memory) = (self.width / 2, memory + MEMORY_LIMIT / 8);
             }
         }
         self.ration_fuel();
@@ -239,7 +249,7 @@ impl Search {
 
     fn memory(&self) -> usize {
         // Collecting solutions takes a memo of several words for each cell.
-        let heap = 32 * (self.bundle.heap.top() - self.input.heap);
+        let heap = 24 * (self.bundle.heap.top() - self.input.heap);
         let choices: usize = self.choices.iter().map(Choice::memory).sum();
         heap + choices + size_of_val(&self.continuations[..]) + self.bundle.columns.memory()
     }

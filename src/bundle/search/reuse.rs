@@ -91,7 +91,7 @@ impl Search {
     pub(super) fn remember(&mut self, goal: Goal, marks: Marks, generation: usize) {
         let mut solutions = Solutions::new(marks);
         if !self.bundle.active.is_empty() {
-            solutions.record_merged(&mut self.bundle, generation, &mut self.memo);
+            solutions.record(&mut self.bundle, generation, &mut self.memo);
         }
         if !solutions.has_older_variable() {
             self.reuse.bytes += solutions.memory();

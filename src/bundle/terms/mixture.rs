@@ -250,7 +250,7 @@ impl Bundle {
             return self.pick(selector, members);
         }
         let functor = self.heap.callable(first).map_or(Functor::LIST, |(functor, _)| functor);
-        self.has_merged_input |= members.iter().any(|member| member.index() < self.input);
+
         let skip = usize::from(first.tag() == Tag::Struct);
         let mut options = Cells::from_slice(members);
         let arguments: SmallVec<[Cell; 4]> = (skip..skip + functor.arity())

@@ -60,10 +60,8 @@ pub struct Bundle {
     /// Variables below this index are older than the newest choice, and their bindings are trailed.
     pub older: usize,
     trail: Vec<u32>,
-    /// The size of the input, with which the heap starts.
-    input: usize,
-    /// Whether a normal form has been made that stands for compounds of the input.
-    has_merged_input: bool,
+    /// Whether the program can tell a compound from its copy, as `setarg/3` does.
+    keeps_identity: bool,
 }
 
 /// How high the stacks of a bundle stood.
@@ -80,7 +78,7 @@ pub type Undone = Vec<(u32, Cell)>;
 
 impl Bundle {
     /// One path, whose bindings are those of `heap`.
-    pub fn new(heap: Heap) -> Bundle {
+    pub fn new(heap: Heap, keeps_identity: bool) -> Bundle {
         let (older, active) = (heap.top(), Mask::full(1));
         Bundle {
             heap,
@@ -90,8 +88,7 @@ impl Bundle {
             group: Mask::default(),
             older,
             trail: Vec::new(),
-            input: older,
-            has_merged_input: false,
+            keeps_identity,
         }
     }
 

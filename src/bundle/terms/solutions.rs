@@ -25,6 +25,7 @@ pub struct Solutions {
     pub(super) parents: Vec<u32>,
     pub(super) cells: Vec<Cell>,
     pub(super) columns: Vec<(Buffer<i64>, Option<Bounds>)>,
+    column_values: usize,
     pub(super) bindings: Vec<(usize, Cell)>,
     /// Older mixtures that the goal looked into, as its continuation probably will.
     pub(super) inspected: IndexSet<usize, FxBuildHasher>,
@@ -48,6 +49,7 @@ impl Solutions {
             parents: Vec::new(),
             cells: Vec::new(),
             columns: Vec::new(),
+            column_values: 0,
             bindings: Vec::new(),
             inspected: IndexSet::default(),
         }
@@ -68,46 +70,11 @@ impl Solutions {
 
     /// About how many bytes they hold.
     pub fn memory(&self) -> usize {
-        let columns: usize =
-            self.columns.last().map_or(0, |(values, _)| values.padded().len() * self.columns.len());
-        8 * (self.cells.len() + 2 * self.bindings.len() + columns) + 4 * self.parents.len()
+        8 * (self.cells.len() + 2 * self.bindings.len() + self.column_values) + 4 * self.parents.len()
     }
 
     /// Adds the bundle's active paths, which descend from the lanes of `ancestor`.
     pub fn record(&mut self, bundle: &mut Bundle, ancestor: Generation, memo: &mut Memo) {
-        self.copy_batch(bundle, ancestor, memo, false);
-    }
-
-    /// The same for paths that have just been merged. It keeps the normal forms of their mixtures,
-    /// which are far smaller, unless those may hold copies of the input's compounds.
-    pub fn record_merged(&mut self, bundle: &mut Bundle, ancestor: Generation, memo: &mut Memo) {
-        self.copy_batch(bundle, ancestor, memo, !bundle.has_merged_input);
-        self.inspected.clear();
-    }
-
-    /// A copy that binds the variables `to` in place of `from`.
-    pub fn renamed(&self, from: &[Cell], to: &[Cell]) -> Solutions {
-        let mut renamed = self.clone();
-        for (variable, _) in &mut renamed.bindings {
-            let position = from.iter().position(|known| known.index() == *variable);
-            *variable = position.map_or(*variable, |position| to[position].index());
-        }
-        renamed
-    }
-
-    /// Whether a value holds a variable from before the goal.
-    pub fn has_older_variable(&self) -> bool {
-        let mut values = self.cells.iter().chain(self.bindings.iter().map(|(_, value)| value));
-        values.any(|cell| cell.is_var() && cell.index() < self.base.heap)
-    }
-
-    fn copy_batch(
-        &mut self,
-        bundle: &mut Bundle,
-        ancestor: Generation,
-        memo: &mut Memo,
-        keeps_normal_forms: bool,
-    ) {
         let starts = [self.parents.len(), self.cells.len(), self.columns.len(), self.bindings.len()];
         bundle.compact();
         let (generation, width) = (bundle.generation, bundle.width());
@@ -127,7 +94,6 @@ impl Solutions {
             solutions: self,
             bundle,
             memo,
-            keeps_normal_forms,
             cells: starts[1],
             columns: starts[2],
             pending: SmallVec::new(),
@@ -141,6 +107,22 @@ impl Solutions {
             }
         }
         self.close_batch(starts, 0);
+    }
+
+    /// A copy that binds the variables `to` in place of `from`.
+    pub fn renamed(&self, from: &[Cell], to: &[Cell]) -> Solutions {
+        let mut renamed = Solutions { inspected: IndexSet::default(), ..self.clone() };
+        for (variable, _) in &mut renamed.bindings {
+            let position = from.iter().position(|known| known.index() == *variable);
+            *variable = position.map_or(*variable, |position| to[position].index());
+        }
+        renamed
+    }
+
+    /// Whether a value holds a variable from before the goal.
+    pub fn has_older_variable(&self) -> bool {
+        let mut values = self.cells.iter().chain(self.bindings.iter().map(|(_, value)| value));
+        values.any(|cell| cell.is_var() && cell.index() < self.base.heap)
     }
 
     /// Adds paths that bound nothing.
@@ -202,6 +184,8 @@ impl Solutions {
     }
 
     fn close_batch(&mut self, [parents, cells, columns, bindings]: [usize; 4], skipped: usize) {
+        self.column_values +=
+            self.columns[columns..].iter().map(|(values, _)| values.padded().len()).sum::<usize>();
         self.batches.push(Batch {
             parents: parents..self.parents.len(),
             skipped,
@@ -217,7 +201,7 @@ struct Copier<'a> {
     solutions: &'a mut Solutions,
     bundle: &'a mut Bundle,
     memo: &'a mut Memo,
-    keeps_normal_forms: bool,
+
     /// Where the batch's cells and columns start.
     cells: usize,
     columns: usize,
@@ -232,7 +216,8 @@ impl Copier<'_> {
         // Options that no living lane reaches hold anything, and may even lead round in a circle.
         for _ in 0..=self.bundle.heap.top() {
             cell = self.bundle.heap.deref(cell);
-            if self.keeps_normal_forms {
+            // A normal form is far smaller than the mixtures that it stands for.
+            if is_mixture(cell) && Mixture::of(cell).0 >= base.heap && !self.bundle.keeps_identity {
                 cell = self.bundle.latest_form(cell);
             }
             // A list cell and the variable in its head share an index, so keys also tell the kind.

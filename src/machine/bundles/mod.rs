@@ -240,6 +240,7 @@ impl Machine {
         self.keep_up();
         let (counts, events) = bundled.run.take_record();
         bundled.ledger.enter(counts);
+        self.bundles.policy.enter(counts);
         self.counters.max_paths = self.counters.max_paths.max(counts.max_paths);
         self.counters.bundle_steps += counts.bundle_steps;
         self.counters.path_steps += counts.path_steps;

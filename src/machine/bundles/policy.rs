@@ -27,6 +27,9 @@ pub struct Policy {
     sites: Vec<Site>,
     /// The seconds lost in failed trials.
     lost: f64,
+    /// The clauses compiled for bundles, and the calls that one path makes in the time that they ran.
+    clauses: u64,
+    calls: u64,
 }
 
 #[derive(Clone, Default)]
@@ -87,9 +90,13 @@ impl Policy {
     }
 
     /// For a run that starts with its site.
-    pub fn open_ledger(&self, site: usize, is_automatic: bool) -> Ledger {
+    pub fn open_ledger(&self, site: usize, is_automatic: bool, is_reported: bool) -> Ledger {
         Ledger {
-            most_clauses: usize::MAX,
+            most_clauses: if is_automatic && !is_reported {
+                self.clauses_allowed(self.sites[site].entered)
+            } else {
+                usize::MAX
+            },
             most_cells: LARGEST_INPUT,
             seconds_per_call: self.sites[site].seconds_per_call.unwrap_or(SECONDS_PER_CALL[0]),
             slack: if is_automatic { SLACK_UNDER_WAY } else { f64::INFINITY },
@@ -113,12 +120,23 @@ impl Policy {
         self.sites[site].seconds_per_call = Some(seconds_per_call);
         let budget = FIRST_BUDGET + BUDGET_SHARE * calls as f64 * seconds_per_call - self.lost;
         (budget > self.sites[site].least_budget).then(|| Ledger {
-            most_clauses: (calls / CALLS_PER_CLAUSE) as usize,
+            most_clauses: self.clauses_allowed(calls),
             most_cells: (spent as usize / 4).min(LARGEST_INPUT),
             slack: budget,
             proof: Some(4 * spent),
-            ..self.open_ledger(site, true)
+            ..self.open_ledger(site, true, false)
         })
+    }
+
+    /// Loading a clause costs far more than compiling it once, but one that keeps changing must not
+    /// be compiled again and again.
+    fn clauses_allowed(&self, calls: u64) -> usize {
+        ((calls + self.calls) / 2).saturating_sub(self.clauses) as usize
+    }
+
+    pub fn enter(&mut self, counts: Counts) {
+        self.clauses += counts.clauses;
+        self.calls += counts.path_steps / 16;
     }
 
     /// Learns from a run so far. It either `goes_on`, or all its time was for nothing.

@@ -5,9 +5,10 @@ use std::sync::Arc;
 use super::policy::Ledger;
 use super::{Bundled, Marker, State};
 use crate::bundle::{Input, Program, Progress, Query, Run, Settings, Source, thread_time};
+use crate::database::Space;
 use crate::machine::Machine;
 use crate::machine::choices::Kind;
-use crate::term::{Cell, Error, Tag};
+use crate::term::{Cell, Error, Functor, Tag, atom};
 
 /// The paths in a bundle under `max_caminos=auto`. A few such columns fit the first-level cache.
 const AUTOMATIC_WIDTH: usize = 2048;
@@ -42,7 +43,7 @@ impl Machine {
     ) -> Option<(Box<Bundled>, Vec<Cell>)> {
         let width = self.flags.max_paths;
         let (ledger, frame) = trial.unwrap_or_else(|| {
-            (self.bundles.policy.open_ledger(marker.site, width.is_none()), self.stacks.frame)
+            (self.bundles.policy.open_ledger(marker.site, width.is_none(), is_reported), self.stacks.frame)
         });
         let arguments = self.site_arguments(marker.site, frame);
         let mut source = Source {
@@ -72,6 +73,7 @@ impl Machine {
             width: width.unwrap_or(AUTOMATIC_WIDTH),
             threads: self.flags.threads,
             is_eager: is_reported || width.is_some(),
+            keeps_identity: self.can_tell_copies(),
             logs: self.analysis.is_tracing() || self.bundle_log.is_some() && is_reported,
         };
         let run = Run::new(Arc::clone(&program), query, input, settings);
@@ -84,6 +86,20 @@ impl Machine {
             trace: super::trace::Trace::default(),
         };
         Some((Box::new(bundled), origins))
+    }
+
+    /// Whether the analysis has come across a built-in that tells a compound from its copy.
+    fn can_tell_copies(&self) -> bool {
+        let telling = [
+            (atom!("setarg"), 3),
+            (atom!("nb_setarg"), 3),
+            (atom!("nb_linkarg"), 3),
+            (atom!("same_term"), 2),
+        ];
+        let mut found = telling
+            .into_iter()
+            .filter_map(|(name, arity)| self.database.find(Space::System, Functor::new(name, arity)));
+        found.any(|predicate| self.analysis.has_reached(predicate))
     }
 
     /// Runs bundles from the site's start while the one-path machine waits where it is. It loses its
