@@ -85,7 +85,8 @@ impl Machine {
 
     /// The same error without cells of the heap, which unwinding will destroy.
     fn detach(&mut self, error: Error) -> Error {
-        let culprit = self.culprit.take();
+        // A library's primitive means nothing to whoever called the library.
+        let culprit = self.culprit.take().filter(|culprit| !culprit.name().text().starts_with('$'));
         if let Fault::Ball(_) | Fault::Halt(_) | Fault::Interrupt = *error.0 {
             return error;
         }
