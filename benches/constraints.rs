@@ -2,21 +2,15 @@
 //!
 //! `cargo bench --bench constraints [NAME]`. Times are for the whole process, the best of a few runs.
 
+mod support;
+
 use std::fs;
 use std::path::Path;
-use std::process::{Command, Stdio};
-use std::time::{Duration, Instant};
+
+use support::{Timing, gnu, multipath, swi};
 
 const CONSTRAINT_PROGRAMS: [&str; 4] = ["sudoku", "queens", "cryptarithm", "magic_square"];
 const TABLING_PROGRAMS: [&str; 2] = ["closure", "knapsack"];
-const MOST_RUNS: usize = 5;
-/// A program is not run again once it has had this much time.
-const ENOUGH: Duration = Duration::from_secs(2);
-
-struct Timing {
-    best: Duration,
-    output: Vec<u8>,
-}
 
 fn main() {
     let filter = std::env::args().skip(1).find(|argument| !argument.starts_with('-')).unwrap_or_default();
@@ -27,18 +21,14 @@ fn main() {
         let source = folder.path().join("program.pl");
         let header = if has_constraints { text("with_clpfd") } else { String::new() };
         fs::write(&source, header + &text(name)).expect("a writable folder");
-        let run = |system: &str, options: &[&str]| {
-            time(Command::new(system).args(options).args(["-q", "-g", "main", "-t", "halt"]).arg(&source))
-        };
-        let ours = run(env!("CARGO_BIN_EXE_multipl"), &[]).expect("Multipath runs the program");
-        let peers =
-            [run("swipl", &["-O"]), has_constraints.then(|| time_native(name, folder.path())).flatten()];
-        let [swi, gnu] = peers.map(|peer| {
+        let ours = multipath(&[], &source);
+        let native = has_constraints.then(|| gnu(&(text("with_gnu_solver") + &text(name))));
+        let [swi, gnu] = [swi(&source), native.flatten()].map(|peer| {
             let Some(peer) = peer else { return "-".to_string() };
             assert_eq!(peer.output, ours.output, "the systems disagree on {name}");
-            format!("{} ({:.1}x)", milliseconds(&peer), peer.best.div_duration_f64(ours.best))
+            format!("{} ({:.1}x)", cost(&peer), peer.seconds / ours.seconds)
         });
-        println!("| {name} | {} | {swi} | {gnu} |", milliseconds(&ours));
+        println!("| {name} | {} | {swi} | {gnu} |", cost(&ours));
     }
 }
 
@@ -47,26 +37,6 @@ fn text(name: &str) -> String {
     fs::read_to_string(path).expect("the benchmark's program")
 }
 
-fn time_native(name: &str, folder: &Path) -> Option<Timing> {
-    let (source, binary) = (folder.join("native.pl"), folder.join("native"));
-    fs::write(&source, text("with_gnu_solver") + &text(name)).ok()?;
-    Command::new("gplc").args(["--no-top-level", "-o"]).args([&binary, &source]).status().ok()?;
-    time(&mut Command::new(binary))
-}
-
-/// Nothing if the command is not installed.
-fn time(command: &mut Command) -> Option<Timing> {
-    let mut timing = Timing { best: Duration::MAX, output: Vec::new() };
-    let first_start = Instant::now();
-    for _ in (0..MOST_RUNS).take_while(|_| first_start.elapsed() < ENOUGH) {
-        let start = Instant::now();
-        let finished = command.stdin(Stdio::null()).stderr(Stdio::inherit()).output().ok()?;
-        assert!(finished.status.success(), "{command:?} failed");
-        timing = Timing { best: timing.best.min(start.elapsed()), output: finished.stdout };
-    }
-    Some(timing)
-}
-
-fn milliseconds(timing: &Timing) -> String {
-    format!("{:.0} ms", timing.best.as_secs_f64() * 1000.0)
+fn cost(timing: &Timing) -> String {
+    format!("{:.0} ms, {} MB", timing.seconds * 1000.0, timing.peak_megabytes)
 }

@@ -92,6 +92,13 @@ pub fn gather<T: Element>(values: &Buffer<T>, positions: &[u32]) -> Buffer<T> {
     Buffer::collect(positions.iter().map(|&position| values[position as usize & last]))
 }
 
+/// The inverse of [`gather`], for `width` lanes of which those not named hold anything.
+pub fn scatter<T: Element>(values: &[T], positions: &[u32], width: usize) -> Buffer<T> {
+    Buffer::build(width, |results| {
+        positions.iter().zip(values).for_each(|(&at, &value)| results[at as usize] = value)
+    })
+}
+
 /// `second` where `selector` is not zero, `first` elsewhere.
 pub fn blend(selector: &[i64], first: &Values, second: &Values) -> Buffer<i64> {
     let spread = |values: &Values| match values {

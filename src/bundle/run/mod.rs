@@ -23,7 +23,7 @@ pub struct Run {
 
 pub enum Progress {
     /// The next answers in Prolog's order.
-    Answers(Answers),
+    Answers(Box<Answers>),
     /// Nothing yet. No step takes much more than a millisecond.
     Working,
     /// There are no more answers.
@@ -43,7 +43,9 @@ impl Run {
     /// Does a little work. It compiles no predicate of more than `most_clauses` clauses.
     pub fn step(&mut self, source: &mut Source<'_>, most_clauses: usize) -> Progress {
         match self.team.step() {
-            Report::Answers(solutions) => Progress::Answers(Answers::new(solutions, self.program())),
+            Report::Answers(solutions) => {
+                Progress::Answers(Box::new(Answers::new(solutions, self.program())))
+            }
             Report::Working => Progress::Working,
             Report::Finished => Progress::Finished,
             Report::Stopped(obstacle) => Progress::Stopped(obstacle),

@@ -17,9 +17,8 @@ use crate::term::{Cell, Terms};
 /// Goals with larger arguments are not compared.
 const LONGEST_KEY: usize = 256;
 const MOST_BYTES_KEPT: usize = 8 << 20;
-/// The calls that it may look up in vain, and how many more for each path that it has saved.
+/// The calls that it may look up in vain. Each path that it saves earns one more.
 const FIRST_CREDIT: usize = 512;
-const CREDIT_PER_PATH: usize = 1;
 
 #[derive(Clone, Default)]
 pub(super) struct Reuse {
@@ -70,7 +69,7 @@ impl Search {
         let goal = self.goal(call, arity);
         let known = goal.as_ref().and_then(|goal| self.reuse.known.get(&goal.key).cloned());
         let saved = known.iter().flatten().map(|known| known.solutions.paths()).sum::<usize>();
-        self.reuse.credit = self.reuse.credit.map(|credit| credit - 1 + CREDIT_PER_PATH * saved);
+        self.reuse.credit = self.reuse.credit.map(|credit| credit - 1 + saved);
         match (goal, known) {
             (Some(goal), Some(Some(known))) => {
                 self.counts.retries += saved as u64;

@@ -200,7 +200,7 @@ impl Search {
         if !ordered.merge_into(&mut self.bundle, from..to, &mut self.memo) {
             return Task::Backtrack;
         }
-        self.counts.add_width(self.bundle.width());
+        self.counts.add_width(to - from);
         self.note(EventKind::Advance);
         Task::Proceed(advance.next)
     }

@@ -63,9 +63,17 @@ impl Ordered {
                 _ => {}
             }
         }
-        bundle.descend(chosen.parents.clone());
+        // If most lanes have one solution each, they stay, and their columns need no gathering.
+        let stays =
+            2 * chosen.parents.len() > bundle.width() && kernels::is_strictly_increasing(&chosen.parents);
+        if stays {
+            bundle.active.clear();
+            chosen.parents.iter().for_each(|&parent| bundle.active.insert(parent as usize));
+        } else {
+            bundle.descend(chosen.parents.clone());
+        }
         if !self.solutions.bindings.is_empty() {
-            self.solutions.bind_merged(bundle, chosen, self.list.is_none(), memo);
+            self.solutions.bind_merged(bundle, chosen, self.list.is_none(), stays, memo);
         }
         true
     }
@@ -165,15 +173,20 @@ impl Solutions {
     fn bind_merged(
         &self,
         bundle: &mut Bundle,
-        Chosen { batches, positions, .. }: Chosen,
+        Chosen { parents, batches, mut positions }: Chosen,
         is_grid: bool,
+        stays: bool,
         memo: &mut Memo,
     ) {
-        let (present, selector) = if is_grid && batches.len() >= self.batches() {
+        let (present, mut selector) = if is_grid && batches.len() >= self.batches() {
             (self.batches.iter().collect(), batches)
         } else {
             self.present(&batches)
         };
+        if stays && parents.len() < bundle.width() {
+            selector = kernels::scatter(&selector, &parents, bundle.width());
+            positions = kernels::scatter(&positions, &parents, bundle.width());
+        }
         let (generation, count) = (bundle.generation, present.len());
         let selector = if count == 1 { Values::Same(0) } else { Values::Each(selector) };
         let selector =

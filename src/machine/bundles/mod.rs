@@ -76,7 +76,7 @@ struct Bundled {
     run: Run,
     ledger: Ledger,
     /// The bundle that is being handed over, and how many of its answers have been.
-    current: Option<(Answers, usize)>,
+    current: Option<(Box<Answers>, usize)>,
     /// Whether its answers are those of a toplevel query.
     is_reported: bool,
     /// The generation and the count of lasting assignments at which it was last known to be right.
@@ -153,12 +153,12 @@ impl Machine {
         let (mut answers, number) = match bundled.current.take() {
             Some(current) => current,
             None => match self.next_bundle(special, &mut bundled)? {
-                Some(Some(answers)) => (answers, 0),
-                Some(None) => {
+                Progress::Answers(answers) => (answers, 0),
+                Progress::Finished => {
                     self.pop_special();
                     return Ok(false);
                 }
-                None => return Ok(self.replay(special, None)),
+                Progress::Working | Progress::Stopped(_) => return Ok(self.replay(special, None)),
             },
         };
         if number == 0 && bundled.is_reported {
@@ -201,31 +201,24 @@ impl Machine {
         })
     }
 
-    /// The next answers, or that there are none. Returns nothing if one path must take over.
-    fn next_bundle(
-        &mut self,
-        special: usize,
-        bundled: &mut Bundled,
-    ) -> Result<Option<Option<Answers>>, Error> {
-        let site = self.marker(special).site;
-        let found = loop {
-            match self.step_run(bundled)? {
-                Progress::Answers(answers) => break Some(Some(answers)),
-                Progress::Finished => break Some(None),
-                Progress::Working if !bundled.ledger.is_losing() => {}
-                Progress::Working => {
-                    self.trace_line("one path takes over: the bundles are too narrow to pay");
-                    break None;
-                }
-                Progress::Stopped(obstacle) => {
-                    self.trace_line(&format!("one path takes over: {obstacle}"));
-                    break None;
-                }
-            }
+    /// Runs to the next answers or to the end. It stops while still working if that does not pay.
+    fn next_bundle(&mut self, special: usize, bundled: &mut Bundled) -> Result<Progress, Error> {
+        let mut progress = self.step_run(bundled)?;
+        while matches!(progress, Progress::Working) && !bundled.ledger.is_losing() {
+            progress = self.step_run(bundled)?;
+        }
+        let reason = match progress {
+            Progress::Working => Some("the bundles are too narrow to pay".to_string()),
+            Progress::Stopped(obstacle) => Some(obstacle.to_string()),
+            Progress::Answers(_) | Progress::Finished => None,
         };
+        let site = self.marker(special).site;
         self.bundles.program = Some(bundled.run.program());
-        self.bundles.policy.review(site, &mut bundled.ledger, found.is_some());
-        Ok(found)
+        self.bundles.policy.review(site, &mut bundled.ledger, reason.is_none());
+        if let Some(reason) = reason {
+            self.trace_line(&format!("one path takes over: {reason}"));
+        }
+        Ok(progress)
     }
 
     fn step_run(&mut self, bundled: &mut Bundled) -> Result<Progress, Error> {
