@@ -58,7 +58,7 @@ impl Machine {
 
     /// The search is conservative: a dead cell, or a raw word that looks like an atom, keeps it.
     pub(super) fn collect_atoms_if_due(&mut self) {
-        if self.atoms.held.count() < FEWEST_COLLECTED + self.atoms.allowance || self.runs().next().is_some() {
+        if self.atoms.held.count() < FEWEST_COLLECTED + self.atoms.allowance {
             return;
         }
         let database = &self.database;

@@ -14,7 +14,7 @@ pub type Map = Buffer<u32>;
 const SHORTEST: usize = 64;
 const SIZES: usize = MAX_WIDTH.ilog2() as usize + 2;
 /// How many spare values a thread keeps in each size.
-const SPARE_VALUES: usize = 1 << 19;
+const SPARE_VALUES: usize = 1 << 21;
 
 /// Spare storage, by the logarithm of its length.
 type Pool<T> = RefCell<[Vec<Arc<[T]>>; SIZES]>;

@@ -348,6 +348,22 @@ impl Columns {
             }
             numbers.push(located.len() - 1);
         }
+        // Often they are all columns of one generation, and the loop is then half as long.
+        let sizes = located
+            .iter()
+            .map(|(values, _)| if let Values::Each(values) = values { values.padded().len() } else { 0 });
+        if let ([(_, map)], Some(size @ 1..)) =
+            (&maps[..], sizes.reduce(|first, other| if first == other { first } else { 0 }))
+        {
+            let padded = |&number: &usize| {
+                if let Values::Each(values) = &located[number].0 { values.padded() } else { &[] }
+            };
+            let sources: SmallVec<[&[i64]; 16]> = numbers.iter().map(padded).collect();
+            let (sources, lanes) = (&sources[..=last], selector.iter().zip(map.iter()));
+            return Values::Each(Buffer::collect(
+                lanes.map(|(&selector, &at)| sources[chosen(selector)][at as usize & (size - 1)]),
+            ));
+        }
         let sources: SmallVec<[(&[i64], &[u32]); 16]> = numbers
             .iter()
             .map(|&number| match &located[number] {

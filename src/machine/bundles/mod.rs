@@ -194,7 +194,7 @@ impl Machine {
     }
 
     /// The bundle runs that wait for their callers to backtrack.
-    pub(super) fn runs(&self) -> impl Iterator<Item = &Run> {
+    fn runs(&self) -> impl Iterator<Item = &Run> {
         self.bundles.markers.iter().filter_map(|&special| match &self.specials[special].kind {
             Kind::Site(marker) if let State::Bundled(bundled) = &marker.state => Some(&bundled.run),
             _ => None,

@@ -10,7 +10,7 @@ use crate::bundle::Counts;
 pub const FIRST_TRIAL_CALLS: u64 = 1 << 13;
 /// A marker costs as much as a few calls, so a busy site gets one only this often.
 const CALLS_PER_MARKER: u64 = 256;
-const FIRST_BUDGET: f64 = 4e-3;
+const FIRST_BUDGET: f64 = 8e-3;
 const BUDGET_SHARE: f64 = 0.04;
 /// Going back to one path repeats all the work so far, so a run that is under way may lose more.
 const SLACK_UNDER_WAY: f64 = 20e-3;
@@ -20,7 +20,7 @@ const SECONDS_PER_CALL: [f64; 3] = [25e-9, 8e-9, 120e-9];
 const FEWEST_STEPS_JUDGED: u64 = 1 << 12;
 /// Compiling a clause costs about this many calls, which are an investment and not a loss.
 const CALLS_PER_CLAUSE: u64 = 8;
-const LARGEST_INPUT: usize = 1 << 22;
+const LARGEST_INPUT: usize = 1 << 18;
 
 #[derive(Default)]
 pub struct Policy {
@@ -41,7 +41,7 @@ struct Site {
     /// Whether bundles did well here last time.
     has_paid: bool,
     seconds_per_call: Option<f64>,
-    /// A trial waits until the budget has this much: more than the last one lost.
+    /// A trial waits until the budget has this much: as much as the last one lost.
     least_budget: f64,
 }
 
@@ -57,6 +57,8 @@ pub struct Ledger {
     steps: u64,
     calls: u64,
     seconds: f64,
+    /// Gain less time, with the latest steps counting most.
+    trend: f64,
 }
 
 impl Policy {
@@ -104,6 +106,7 @@ impl Policy {
             steps: 0,
             calls: 0,
             seconds: 0.0,
+            trend: 0.0,
         }
     }
 
@@ -145,7 +148,7 @@ impl Policy {
         site.has_paid = goes_on && ledger.calls >= FIRST_TRIAL_CALLS && ledger.gain() > 1.5 * ledger.seconds;
         if ledger.slack.is_finite() && !goes_on {
             self.lost += ledger.seconds;
-            site.least_budget = (2.0 * site.least_budget).max(2.0 * ledger.seconds);
+            site.least_budget = (1.5 * site.least_budget).max(ledger.seconds);
         } else if ledger.proof.take().is_some() {
             self.lost += (ledger.seconds - ledger.gain()).max(0.0);
             ledger.slack = SLACK_UNDER_WAY;
@@ -156,14 +159,19 @@ impl Policy {
 
 impl Ledger {
     pub fn enter(&mut self, counts: Counts) {
+        let before = self.gain() - self.seconds;
         self.steps += counts.bundle_steps;
         self.calls += counts.path_steps + counts.retries + CALLS_PER_CLAUSE * counts.clauses;
         self.seconds += counts.time.as_secs_f64();
+        self.trend = 0.75 * self.trend + (self.gain() - self.seconds - before);
     }
 
     pub fn is_losing(&self) -> bool {
         match self.proof {
-            Some(_) => self.seconds > self.gain() / 1.2 + self.slack,
+            // A search starts narrow. One that is making up for that gets more time.
+            Some(_) => {
+                self.seconds > self.gain() / 1.2 + self.slack * if self.trend > 0.0 { 4.0 } else { 1.0 }
+            }
             None => self.steps >= FEWEST_STEPS_JUDGED && self.seconds > 1.2 * self.gain() + self.slack,
         }
     }

@@ -10,8 +10,8 @@ use crate::machine::Machine;
 use crate::machine::choices::Kind;
 use crate::term::{Cell, Error, Functor, Tag, atom};
 
-/// The paths in a bundle under `max_caminos=auto`. A few such columns fit the first-level cache.
-const AUTOMATIC_WIDTH: usize = 2048;
+/// The paths in a bundle under `max_caminos=auto`. The columns in use fit the second-level cache.
+const AUTOMATIC_WIDTH: usize = 4096;
 /// Only this many of the newest markers are looked at for a trial.
 const MARKERS_CONSIDERED: usize = 32;
 
