@@ -106,16 +106,12 @@ fn classic(folder: &Path) {
 }
 
 fn system(folder: &Path) {
-    let mut facts = String::from(
-        "main :- findall(K, (between(1, 1000, V), fact(K, V, _)), Ks), length(Ks, N), write(N), nl.\n",
-    );
-    for key in 0..1_000_000u64 {
-        writeln!(facts, "fact({key}, {}, name{}).", key * 7919 % 100_003, key % 1000)
-            .expect("a string grows");
-    }
     heading(&["Work", "Multipath", "MB", "SWI", "MB"]);
-    for (work, program) in [("Start and exit", "main.\n"), ("A million facts", &facts)] {
-        let file = write(folder, "system", program);
+    // A child's peak memory includes its parent's, so the facts are made only when they are needed.
+    let works: [(&str, &dyn Fn() -> String); 2] =
+        [("Start and exit", &|| "main.\n".into()), ("A million facts", &million_facts)];
+    for (work, program) in works {
+        let file = write(folder, "system", &program());
         let (ours, peer) = ([multipath(&[], &file)], [swi(&file)]);
         check(&file, &ours, &peer);
         let peer_memory = peer[0].as_ref().map_or("-".into(), |peer| peer.peak_megabytes.to_string());
@@ -126,6 +122,17 @@ fn system(folder: &Path) {
             seconds(&peer[0])
         );
     }
+}
+
+fn million_facts() -> String {
+    let mut facts = String::from(
+        "main :- findall(K, (between(1, 1000, V), fact(K, V, _)), Ks), length(Ks, N), write(N), nl.\n",
+    );
+    for key in 0..1_000_000u64 {
+        writeln!(facts, "fact({key}, {}, name{}).", key * 7919 % 100_003, key % 1000)
+            .expect("a string grows");
+    }
+    facts
 }
 
 fn widths() {

@@ -84,6 +84,8 @@ pub struct Effects {
 pub struct ClauseResult {
     /// False if it is sure to fail with no effect.
     pub kept: bool,
+    /// Whether what is known of its failing rests on the clauses of another predicate.
+    pub consults_program: bool,
     pub prune_after: Option<usize>,
     /// By the number of the call. `None` if it is never reached.
     pub sites: Vec<Option<Site>>,

@@ -232,15 +232,14 @@ impl Interpreter<'_> {
             self.call(self.form.space, functor, arguments, &mut flow.bindings, &mut findings)?;
         let Findings { targets, attribute, mut effects, comparison, .. } = findings;
         let predicate = &self.database[self.graph[callee].predicate];
+        let is_builtin = matches!(predicate.definition, Definition::Builtin(_));
         // A goal that never returns, as `throw/1`, ends the search anyway.
-        effects.needs_one_path |= succeeds
-            && self.form.space == Space::User
-            && matches!(predicate.definition, Definition::Builtin(_))
-            && Native::of(predicate).is_none();
+        effects.needs_one_path |=
+            succeeds && self.form.space == Space::User && is_builtin && Native::of(predicate).is_none();
         if is_guard && let (Some(comparison), &[left, right]) = (comparison, arguments) {
             self.run.condition.add_test(self.form, comparison, left, right);
         }
-        self.run.consults_program |= comparison.is_none() && !effects.noisy && self.run.is_quiet();
+        self.run.consults_program |= !is_builtin && !effects.noisy && self.run.is_quiet();
         flow.choices.several |= attribute == Attribute::Nondet;
         self.run.effects.add(effects);
         self.run.sites[number] = Some(Site { callee, targets, attribute, effects, succeeds });

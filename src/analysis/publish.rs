@@ -56,7 +56,15 @@ impl Analysis {
     ) -> Option<ClauseInfo> {
         let mut prune_after = None;
         if self.makes_claims() {
-            prune_after = Some(&self.graph[id].clauses[at]).filter(|clause| clause.kept)?.prune_after;
+            // Between two solutions the caller may redefine the predicate that makes a later clause fail.
+            let clauses = &self.graph[id].clauses;
+            let may_revive = clauses[at].consults_program && clauses[..at].iter().any(|earlier| earlier.kept);
+            if !clauses[at].kept && !may_revive {
+                return None;
+            }
+            prune_after = clauses[at]
+                .prune_after
+                .filter(|_| clauses[at + 1..].iter().all(|later| !later.consults_program));
         }
         let (functor, form) = (database[self.graph[id].predicate].functor, &rule.form);
         let mut infos = vec![None; form.calls];

@@ -50,7 +50,12 @@ pub fn select(rules: &[Rule], runs: Vec<ClauseRun>, exit: Option<Vec<Exit>>) -> 
 
     let results = runs.into_iter().zip(prunes).zip(rules).enumerate().map(|(at, ((run, prune), rule))| {
         let prune_after = prune.filter(|&stage| !matches!(rule.form.body.get(stage), Some(Goal::Cut)));
-        ClauseResult { kept: kept.binary_search(&at).is_ok(), prune_after, sites: run.sites }
+        ClauseResult {
+            kept: kept.binary_search(&at).is_ok(),
+            consults_program: run.consults_program,
+            prune_after,
+            sites: run.sites,
+        }
     });
     (results.collect(), summary)
 }

@@ -159,6 +159,21 @@ fn nothing_is_pruned_or_dropped_that_could_be_noticed() {
 }
 
 #[test]
+fn a_clause_that_could_not_succeed_may_after_a_change_between_solutions() {
+    let program = "
+        save(Text) :- open('data.pl', write, S), write(S, Text), nl(S), close(S), consult('data.pl').
+        pick(first).
+        pick(second) :- item(b).
+        loop :- pick(X), write(X), save('item(b).'), fail.
+        loop.
+        main :- save('item(a).'), loop.";
+    for paths in ["max_caminos=1", "max_caminos=8"] {
+        let run = Run::program(program).arguments(["--set", paths, "-g", "main", "-t", "halt"]).finish();
+        assert_eq!(run.stdout, "firstsecond", "{run:?}");
+    }
+}
+
+#[test]
 fn running_code_stays_right_when_the_program_changes() {
     let program = "
         save(Text) :- open('data.pl', write, S), write(S, Text), nl(S), close(S), consult('data.pl').

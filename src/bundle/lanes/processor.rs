@@ -1,7 +1,7 @@
 //! Chooses vector instructions at run time, so that one binary is fast everywhere.
 //!
 //! The compiler builds each kernel once for each [`InstructionSet`]. Calling such a build is the
-//! only `unsafe` here. `docs/performance.md` has what it gains.
+//! only `unsafe` here. Baseline x86-64 has no 64-bit vector comparison, which most kernels need.
 #![allow(unsafe_code)]
 
 use std::sync::LazyLock;
