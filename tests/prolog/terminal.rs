@@ -163,7 +163,14 @@ fn ctrl_c_stops_the_query_and_keeps_the_program() {
             .press(CTRL_C)
             .expect("interrupted")
             .expect("?- ");
-        terminal.enter("read(_).").expect("|: ").press(CTRL_C).expect("interrupted").expect("?- ");
+        // The editor draws the prompt again once it has the keyboard.
+        terminal
+            .enter("read(_).")
+            .expect("|: ")
+            .expect("|: ")
+            .press(CTRL_C)
+            .expect("interrupted")
+            .expect("?- ");
         terminal.enter("clause(spin, Body).").expect("Body = spin.");
     });
 }
