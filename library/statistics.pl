@@ -35,6 +35,10 @@ time_report(counters(Inferences0, Cpu0, Wall0, BundleSteps0, PathSteps0)) :-
     (   BundleSteps =:= 0
     ->  format(user_error, 'no bundles, mean width 1, 1 thread~n', [])
     ;   Width is (PathSteps1 - PathSteps0) / BundleSteps,
-        current_prolog_flag(threads, Threads),
-        format(user_error, '~D steps in bundles, mean width ~1f, threads: ~d~n', [BundleSteps, Width, Threads])
+        '$threads_since'(BundleSteps0, Threads),
+        (   Threads =:= 1
+        ->  Noun = thread
+        ;   Noun = threads
+        ),
+        format(user_error, '~D steps in bundles, mean width ~1f, ~d ~a~n', [BundleSteps, Width, Threads, Noun])
     ).

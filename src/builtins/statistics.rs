@@ -10,6 +10,8 @@ builtins! {
     "statistics(+Key, -Value:ground)", Impure, Semidet, statistics,
         "A counter or a clock: inferences, cputime, runtime, walltime, max_paths, bundle_steps, path_steps, \
          analysed, atoms, garbage_collection, globalused or stack.";
+    "$threads_since(+BundleSteps, -Threads:ground)", Impure, Semidet, threads_since,
+        "The most threads at work at once since the counter bundle_steps had that value.";
     "garbage_collect", Impure, Det, garbage_collect, "Collects the heap's garbage before the next call.";
 }
 
@@ -51,6 +53,11 @@ fn statistics(machine: &mut Machine, [key, value]: [Cell; 2]) -> Outcome {
         _ => return Err(Fault::Domain("statistics_key", key).into()),
     };
     Ok(machine.unify(value, own))
+}
+
+fn threads_since(machine: &mut Machine, [steps, threads]: [Cell; 2]) -> Outcome {
+    let most = machine.counters.threads_since(steps.as_int().unwrap_or(0) as u64);
+    Ok(machine.unify(threads, Cell::int(most as i64)))
 }
 
 /// The time in all, and since the last reading.

@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 
 use super::Machine;
 use super::stacks::Choice;
+use crate::bundle::Counts;
 use crate::term::{Cell, Error, Fault, Record, atom};
 
 const CALLS_PER_POLL: i32 = 1 << 12;
@@ -25,6 +26,23 @@ pub struct Counters {
     pub collection_time: Duration,
     /// The calls that will have been made when the countdown ends.
     scheduled_calls: u64,
+    /// For one thread, two, and so on: `bundle_steps` when that many were last at work.
+    steps_by_threads: Vec<u64>,
+}
+
+impl Counters {
+    pub(super) fn enter(&mut self, counts: Counts) {
+        self.max_paths = self.max_paths.max(counts.max_paths);
+        self.bundle_steps += counts.bundle_steps;
+        self.path_steps += counts.path_steps;
+        self.steps_by_threads.resize(self.steps_by_threads.len().max(counts.threads), 0);
+        self.steps_by_threads[..counts.threads].fill(self.bundle_steps);
+    }
+
+    /// The most threads that have been at work at once since `bundle_steps` was `steps`.
+    pub fn threads_since(&self, steps: u64) -> usize {
+        self.steps_by_threads.iter().filter(|&&last| last > steps).count().max(1)
+    }
 }
 
 #[derive(Default)]

@@ -147,6 +147,13 @@ fn time_and_print_message_report_on_standard_error() {
 }
 
 #[test]
+fn time_counts_the_threads_that_worked() {
+    let run = Run::new().arguments(["--set", "threads=8", "--set", "max_caminos=64"]);
+    let run = run.input("time(findall(_X, (member(_X, [1, 2, 3]), _X > 1), _)).").finish();
+    run.assert_stderr_has(&["steps in bundles", ", 1 thread\n"]);
+}
+
+#[test]
 fn the_tracer_shows_four_ports_and_respects_cuts() {
     let program = "n(1). n(2). n(3). big(X) :- n(X), X > 1, !.";
     let run = Run::program(program).input("trace. big(_). notrace. n(1). spy(n/1). big(3).").finish();

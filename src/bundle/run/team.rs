@@ -201,6 +201,8 @@ impl Shared {
             .iter()
             .filter(|segment| matches!(segment.state, State::Running | State::Waiting(_)));
         search.counts.time = time / unfinished.count().clamp(1, self.threads) as u32;
+        search.counts.threads =
+            board.segments.iter().filter(|segment| matches!(segment.state, State::Running)).count();
         if board.put_back(id, search, pause) {
             self.changed.notify_all();
         }

@@ -20,6 +20,8 @@ pub struct Counts {
     pub clauses: u64,
     /// Processor time, divided by the threads that had work.
     pub time: Duration,
+    /// The most threads that were at work at once.
+    pub threads: usize,
 }
 
 impl Counts {
@@ -29,6 +31,7 @@ impl Counts {
         self.path_steps += other.path_steps;
         self.retries += other.retries;
         self.time += other.time;
+        self.threads = self.threads.max(other.threads);
     }
 
     #[inline]

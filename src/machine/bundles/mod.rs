@@ -234,9 +234,7 @@ impl Machine {
         let (counts, events) = bundled.run.take_record();
         bundled.ledger.enter(counts);
         self.bundles.policy.enter(counts);
-        self.counters.max_paths = self.counters.max_paths.max(counts.max_paths);
-        self.counters.bundle_steps += counts.bundle_steps;
-        self.counters.path_steps += counts.path_steps;
+        self.counters.enter(counts);
         self.progress.store(self.inferences() + self.counters.path_steps, Ordering::Relaxed);
         self.report_events(&mut bundled.trace, events);
         Ok(progress)
