@@ -5,7 +5,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::number::detached_error;
 use super::{Binary, Evaluable, Number, Unary, integer};
-use crate::term::{Atom, Cell, Error, Fault, Functor, Interrupt, Term, Terms, atom, is_acyclic};
+use crate::term::{Atom, Cell, Error, Fault, Functor, Pace, Term, Terms, atom, is_acyclic};
 
 /// An expression with this many operations is checked for cycles, once.
 const SUSPICIOUS_SIZE: usize = 1 << 14;
@@ -19,7 +19,6 @@ pub struct Evaluator {
     /// Follow the standard strictly: `4/2` and `2**3` are floats, and `2^(-1)` is an error.
     pub iso: bool,
     pub random: fastrand::Rng,
-    pub interrupt: Interrupt,
 }
 
 enum Step {
@@ -48,8 +47,9 @@ impl Evaluator {
         let mut steps: Steps = smallvec![Step::Evaluate(expression)];
         let mut values: SmallVec<[Number; 8]> = SmallVec::new();
         let mut remembered: FxHashMap<Cell, Number> = FxHashMap::default();
-        let mut size = 0;
+        let (mut size, mut pace) = (0, Pace::default());
         while let Some(step) = steps.pop() {
+            pace.step();
             let mut operand = || values.pop().expect("operands are evaluated before their operation");
             let value = match step {
                 Step::Unary(operation) => self.unary(operation, operand())?,

@@ -5,7 +5,7 @@ use dashu_int::ops::{Abs, BitTest, DivRem, EstimatedLog2, Gcd, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 
 use super::{Binary, Number, Unary, float};
-use crate::term::{Error, Fault, LONG_INTEGER_BITS};
+use crate::term::{Error, Fault, LONG_INTEGER_BITS, aside, checkpoint};
 
 /// The largest result of a product, power or shift: about 80 million digits. One operation must not run
 /// out of memory, so a larger one is refused before it starts.
@@ -127,7 +127,12 @@ pub fn modular_power(base: Number, exponent: Number, modulus: Number) -> Result<
     if modulus.is_one() {
         return Ok(Number::Int(0));
     }
-    Ok(IBig::from(ConstDivisor::new(modulus).reduce(base).pow(&exponent).residue()).into())
+    // It takes a multiplication for each bit of the exponent.
+    let is_long =
+        modulus.bit_len().saturating_mul(exponent.bit_len().isqrt()).max(base.bit_len()) > LONG_INTEGER_BITS;
+    checkpoint();
+    Ok(aside(is_long, move || IBig::from(ConstDivisor::new(modulus).reduce(base).pow(&exponent).residue()))
+        .into())
 }
 
 /// An integer in `0..limit`, each equally likely.

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use super::{Binary, Constant, Evaluator, Number, Unary, float, integer};
-use crate::term::{Cell, Error, Fault};
+use crate::term::{Cell, Error, Fault, aside, checkpoint};
 
 impl Evaluator {
     pub fn constant(&mut self, constant: Constant) -> Result<Number, Error> {
@@ -67,7 +67,8 @@ impl Evaluator {
             _ if !left.is_float() && !right.is_float() => {
                 let (left, right, iso) = (left.into_integer()?, right.into_integer()?, self.iso);
                 let is_long = integer::takes_long(operation, &left, &right);
-                self.interrupt.abandonable(is_long, move || integer::binary(operation, left, right, iso))?
+                checkpoint();
+                aside(is_long, move || integer::binary(operation, left, right, iso))
             }
             _ if float::is_defined(operation) => {
                 float::binary(operation, left.to_float()?, right.to_float()?, self.iso)

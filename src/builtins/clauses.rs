@@ -39,7 +39,7 @@ pub(super) fn add_clause(
     let clause = Clause::checked(&mut machine.heap, term, None, &machine.database)?;
     // Compiled code outlives its clause, and so does what the type checker notes.
     if !clause.is_fact() || functor.untyped().is_some() {
-        machine.keep_atoms_of(&[term]);
+        machine.keep_atoms_in(&clause.term);
     }
     let predicate = make_dynamic(machine, functor)?;
     let clause = Arc::new(clause);
@@ -66,8 +66,7 @@ fn retract(machine: &mut Machine, [term]: [Cell; 1]) -> Outcome {
 fn retract_all(machine: &mut Machine, [head]: [Cell; 1]) -> Outcome {
     let head = stored(machine, head, Use::Change)?;
     let predicate = make_dynamic(machine, functor_of(machine, head)?)?;
-    machine.retract_all(predicate, head);
-    Ok(true)
+    machine.retract_all(predicate, head).map(|()| true)
 }
 
 fn abolish(machine: &mut Machine, [indicator]: [Cell; 1]) -> Outcome {

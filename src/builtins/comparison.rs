@@ -2,13 +2,11 @@
 
 use std::cmp::Ordering;
 
-use rustc_hash::FxHashSet;
-
 use super::builtins;
 use crate::machine::{Machine, Outcome};
 use crate::term::{
-    Atom, Cell, Fault, Revisits, Terms, atom, identical, is_variant, occurs_in, standard_order,
-    term_variables,
+    Atom, Cell, Fault, PlaceMap, Revisits, Terms, atom, identical, is_variant, occurs_in, paced,
+    standard_order, term_variables,
 };
 
 builtins! {
@@ -83,11 +81,11 @@ fn unify_with_occurs_check(machine: &mut Machine, [left, right]: [Cell; 2]) -> O
 fn subsumes_term(machine: &mut Machine, [general, specific]: [Cell; 2]) -> Outcome {
     let variables = term_variables(&machine.heap, specific);
     Ok(machine.tentatively(|machine| {
-        let mut distinct = FxHashSet::default();
+        let mut distinct = PlaceMap::default();
         machine.unify(general, specific)
-            && variables.iter().all(|&variable| {
+            && paced(variables).all(|variable| {
                 let value = machine.heap.deref(variable);
-                value.is_var() && distinct.insert(value)
+                value.is_var() && *distinct.entry(value).or_insert(variable) == variable
             })
     }))
 }

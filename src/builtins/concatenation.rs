@@ -6,7 +6,7 @@ use super::arguments::{expected, optional};
 use super::builtins;
 use super::text::TextForm;
 use crate::machine::{Machine, Outcome};
-use crate::term::{Cell, Error, Fault, Terms};
+use crate::term::{Cell, Error, Fault, Terms, paced};
 
 builtins! {
     "atom_concat(?Start:atomic, ?End:atomic, ?Whole:atomic)", Pure, Nondet, concatenate(TextForm::Atom),
@@ -75,7 +75,7 @@ fn atomic_list_concat(machine: &mut Machine, [parts, separator, whole]: [Cell; 3
 
 fn join(machine: &mut Machine, parts: Cell, separator: &str) -> Result<String, Error> {
     let mut text = String::new();
-    for (index, part) in machine.list_argument(parts)?.into_iter().enumerate() {
+    for (index, part) in paced(machine.list_argument(parts)?).enumerate() {
         if part.is_compound() {
             return Err(expected("text", part));
         }
@@ -110,7 +110,7 @@ fn unify_pieces<'a>(
     pieces: impl Iterator<Item = &'a str>,
     form: TextForm,
 ) -> Outcome {
-    let pieces = pieces.map(|piece| machine.poll().and_then(|()| machine.text_term(piece, form)));
+    let pieces = paced(pieces).map(|piece| machine.text_term(piece, form));
     let pieces = pieces.collect::<Result<Vec<_>, _>>()?;
     machine.unify_list(list, &pieces, Cell::NIL)
 }

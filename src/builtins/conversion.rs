@@ -6,7 +6,7 @@ use super::text::TextForm::{self, Atom, Chars, Codes};
 use super::text::character_term;
 use crate::arithmetic::Number;
 use crate::machine::{Machine, Outcome};
-use crate::term::{Cell, Fault, Tag};
+use crate::term::{Cell, Fault, Tag, aside};
 
 builtins! {
     "atom_chars(?Atom:atomic, ?Chars:ground)", Pure, Semidet, atom_spelling(Chars), "The characters of Atom.";
@@ -129,7 +129,9 @@ fn convert(left_form: TextForm, right_form: TextForm) -> impl Fn(&mut Machine, [
 
 fn map_text(form: TextForm, change: fn(&str) -> String) -> impl Fn(&mut Machine, [Cell; 2]) -> Outcome {
     move |machine, [source, target]| {
-        let text = change(&machine.any_text(source)?);
+        const LONG_TEXT_BYTES: usize = 1 << 20;
+        let text = machine.any_text(source)?;
+        let text = aside(text.len() > LONG_TEXT_BYTES, move || change(&text));
         machine.match_text(target, &text, form)
     }
 }

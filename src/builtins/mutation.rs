@@ -3,7 +3,7 @@
 use super::arguments::expected;
 use super::builtins;
 use crate::machine::{Machine, Outcome};
-use crate::term::{Cell, Error, Fault, Tag, Terms};
+use crate::term::{Cell, Error, Fault, Record, Tag, Terms, abandonable};
 
 builtins! {
     "b_setval(+Name, @Value)", Impure, Det, |machine, arguments| set_global(machine, arguments, Lasting::No),
@@ -92,7 +92,11 @@ fn argument_index(machine: &Machine, position: Cell, term: Cell) -> Result<Optio
 fn assign(machine: &mut Machine, index: usize, value: Cell, lasting: Lasting) -> Outcome {
     match lasting {
         Lasting::No => machine.assign(index, value),
-        _ => machine.assign_lastingly(index, value, lasting == Lasting::Copy),
+        Lasting::Copy if value.is_pointer() => {
+            let copy = abandonable(|| machine.heap.load(&Record::new(&machine.heap, value)))?;
+            machine.assign_lastingly(index, copy);
+        }
+        _ => machine.assign_lastingly(index, value),
     }
     Ok(true)
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::arguments::expected;
 use super::builtins;
 use crate::machine::{Machine, Outcome};
-use crate::term::{Atom, Cell, Error, Fault, Heap, Terms, identical, standard_order};
+use crate::term::{Atom, Cell, Error, Fault, Heap, Pace, Terms, aside, identical, paced, standard_order};
 
 builtins! {
     "sort(+List:list, -Sorted:list)", Pure, Semidet, sort_whole(Duplicates::Drop),
@@ -46,7 +46,7 @@ fn keysort(machine: &mut Machine, [pairs, sorted]: [Cell; 2]) -> Outcome {
         machine.heap.matching(pair, Atom::MINUS).map(|[key, _]| key).ok_or_else(|| expected("pair", pair))
     };
     let entries = entries(machine, pairs, key)?;
-    for pair in machine.heap.list_parts(sorted).0.into_iter().filter(|pair| !pair.is_var()) {
+    for pair in paced(machine.heap.list_parts(sorted).0).filter(|pair| !pair.is_var()) {
         key(pair)?;
     }
     unify_sorted(machine, sorted, entries, Ordering::Less, Duplicates::Keep)
@@ -84,11 +84,7 @@ fn entries(
     list: Cell,
     key: impl Fn(Cell) -> Result<Cell, Error>,
 ) -> Result<Vec<Entry>, Error> {
-    machine
-        .list_argument(list)?
-        .into_iter()
-        .map(|element| Ok(Entry { key: key(element)?, element }))
-        .collect()
+    paced(machine.list_argument(list)?).map(|element| Ok(Entry { key: key(element)?, element })).collect()
 }
 
 /// `direction` is how each key compares with a different one after it.
@@ -107,7 +103,11 @@ fn unify_sorted(
     sort_ascending(machine, &mut entries)?;
     turn(&mut entries);
     if duplicates == Duplicates::Drop {
-        entries.dedup_by(|later, earlier| identical(&machine.heap, later.key, earlier.key));
+        let mut pace = Pace::default();
+        entries.dedup_by(|later, earlier| {
+            pace.step();
+            identical(&machine.heap, later.key, earlier.key)
+        });
     }
     let list = machine.heap.partial_list(entries.iter().map(|entry| entry.element), Cell::NIL);
     Ok(machine.unify(sorted, list))
@@ -119,21 +119,23 @@ fn sort_ascending(machine: &mut Machine, entries: &mut [Entry]) -> Result<(), Er
     let Some(first) = entries.first() else { return Ok(()) };
     let heap = &machine.heap;
     let is_nested =
-        first.key.is_compound() && entries.iter().all(|entry| heap.key(entry.key) == heap.key(first.key));
+        first.key.is_compound() && paced(&*entries).all(|entry| heap.key(entry.key) == heap.key(first.key));
     let leader = |heap: &Heap, entry: &Entry| {
         if is_nested { heap.deref(heap.arguments(entry.key)[0]) } else { entry.key }
     };
     let is_plain_atom = |cell: Cell| cell.as_atom().is_some_and(|atom| atom.module().is_none());
-    if entries.iter().all(|entry| leader(heap, entry).as_int().is_some()) {
-        sort_by_rank(machine, entries, |entry| leader(heap, entry).bits() as i64)?;
-    } else if entries.iter().all(|entry| is_plain_atom(leader(heap, entry))) {
-        sort_by_rank(machine, entries, |entry| leader(heap, entry).as_atom().map(alphabetical_key))?;
+    if paced(&*entries).all(|entry| leader(heap, entry).as_int().is_some()) {
+        sort_by_rank(entries, |entry| leader(heap, entry).bits() as i64);
+    } else if paced(&*entries).all(|entry| is_plain_atom(leader(heap, entry))) {
+        sort_by_rank(entries, |entry| leader(heap, entry).as_atom().map(alphabetical_key));
     } else {
         return merge_sort(machine, entries);
     }
     let mut rest = if is_nested { entries } else { &mut [] };
+    let mut pace = Pace::default();
     while let Some(first) = rest.first().map(|entry| leader(&machine.heap, entry)) {
-        let tied = rest.iter().take_while(|entry| leader(&machine.heap, entry) == first).count();
+        pace.step();
+        let tied = paced(&*rest).take_while(|entry| leader(&machine.heap, entry) == first).count();
         let (ties, later) = rest.split_at_mut(tied);
         merge_sort(machine, ties)?;
         rest = later;
@@ -141,20 +143,15 @@ fn sort_ascending(machine: &mut Machine, entries: &mut [Entry]) -> Result<(), Er
     Ok(())
 }
 
-fn sort_by_rank<Rank: Ord + Send + 'static>(
-    machine: &Machine,
-    entries: &mut [Entry],
-    rank: impl Fn(&Entry) -> Rank,
-) -> Result<(), Error> {
-    let mut ranked: Vec<_> = entries.iter().map(|entry| (rank(entry), *entry)).collect();
-    let ranked = machine.interrupt.abandonable(ranked.len() > LONG_LIST, move || {
+fn sort_by_rank<Rank: Ord + Send + 'static>(entries: &mut [Entry], rank: impl Fn(&Entry) -> Rank) {
+    let mut ranked: Vec<_> = paced(&*entries).map(|entry| (rank(entry), *entry)).collect();
+    let ranked = aside(ranked.len() > LONG_LIST, move || {
         ranked.sort_by(|left, right| left.0.cmp(&right.0));
         ranked
-    })?;
-    for (place, (_, entry)) in entries.iter_mut().zip(ranked) {
+    });
+    for (place, (_, entry)) in paced(entries.iter_mut().zip(ranked)) {
         *place = entry;
     }
-    Ok(())
 }
 
 /// The first bytes come first, as a number, so that most comparisons follow no pointer.
@@ -170,7 +167,7 @@ fn merge_sort(machine: &mut Machine, entries: &mut [Entry]) -> Result<(), Error>
     const QUICK_TO_SORT: usize = 64;
     let iso = machine.is_iso();
     let mut merged = Vec::<Entry>::new();
-    let mut width = 1;
+    let (mut width, mut pace) = (1, Pace::default());
     while width < entries.len() {
         if entries.len() > QUICK_TO_SORT {
             machine.poll()?;
@@ -181,12 +178,11 @@ fn merge_sort(machine: &mut Machine, entries: &mut [Entry]) -> Result<(), Error>
             let (mut left, mut right) = runs.split_at(width.min(runs.len()));
             let overlap = width < 8 || right.first().is_some_and(|first| !in_order(&left[width - 1], first));
             while overlap && !left.is_empty() && !right.is_empty() {
-                if machine.interrupt.take() {
-                    return Err(Fault::Interrupt.into());
-                }
+                pace.step();
                 let source = if in_order(&left[0], &right[0]) { &mut left } else { &mut right };
                 merged.extend(source.split_off_first());
             }
+            pace.step();
             merged.extend(left.iter().chain(right));
         }
         entries.copy_from_slice(&merged);

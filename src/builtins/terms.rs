@@ -7,7 +7,9 @@ use rustc_hash::FxHasher;
 use super::arguments::{expected, optional};
 use super::builtins;
 use crate::machine::{Machine, Outcome};
-use crate::term::{self, Cell, Error, Fault, Functor, Record, Tag, Terms, atom, is_ground, list_length};
+use crate::term::{
+    self, Cell, Error, Fault, Functor, Record, Tag, Terms, atom, is_ground, list_length, paced,
+};
 
 builtins! {
     "functor(?Term:nonvar, ?Name:atomic, ?Arity:int)", Pure, Semidet, functor,
@@ -94,7 +96,8 @@ fn arg(machine: &mut Machine, [position, term, argument]: [Cell; 3]) -> Outcome 
 fn univ(machine: &mut Machine, [term, list]: [Cell; 2]) -> Outcome {
     if !term.is_var() {
         machine.check_partial_list(list)?;
-        let parts = [&[name_and_arity(machine, term).0], machine.heap.arguments(term)].concat();
+        let name = [name_and_arity(machine, term).0];
+        let parts: Vec<Cell> = paced(name.iter().chain(machine.heap.arguments(term))).copied().collect();
         return machine.unify_list(list, &parts, Cell::NIL);
     }
     match machine.list_argument(list)?[..] {
@@ -190,7 +193,7 @@ fn term_variables_before(machine: &mut Machine, [term, variables, tail]: [Cell; 
 
 fn numbervars(machine: &mut Machine, [term, start, end]: [Cell; 3]) -> Outcome {
     let mut next = machine.integer_argument(start)?;
-    for variable in term::term_variables(&machine.heap, term) {
+    for variable in paced(term::term_variables(&machine.heap, term)) {
         let number = machine.heap.integer(next);
         let name = machine.heap.compound(atom!("$VAR"), &[number]);
         machine.bind(variable, name);

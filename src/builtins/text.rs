@@ -2,12 +2,10 @@
 
 use std::sync::Arc;
 
-use dashu_int::ops::BitTest;
-
 use super::arguments::expected;
 use crate::machine::{Machine, Outcome};
 use crate::syntax::{float_text, read_number};
-use crate::term::{Atom, Cell, Error, Fault, LONG_INTEGER_BITS, Tag, Term, Terms};
+use crate::term::{Atom, Cell, Error, Fault, Tag, Term, Terms, abandonable, digits, paced};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum TextForm {
@@ -24,10 +22,7 @@ impl Machine {
             Term::Atom(atom) => atom.text(),
             Term::String(text) => text.into(),
             Term::Int(value) => value.to_string().into(),
-            Term::BigInt(value) => {
-                let is_long = value.bit_len() > LONG_INTEGER_BITS;
-                self.interrupt.abandonable(is_long, move || value.to_string())?.into()
-            }
+            Term::BigInt(value) => abandonable(|| digits(value, 10))?.into(),
             Term::Float(value) => float_text(value).into(),
             _ => return Err(expected("atomic", cell)),
         })
@@ -52,7 +47,8 @@ impl Machine {
         match cell.tag() {
             Tag::Struct => Err(Fault::Type("text", cell).into()),
             _ if cell == Cell::NIL || cell.tag() == Tag::List => {
-                Ok(self.spelled_text(cell, TextForm::Codes, false)?.ok_or(Fault::Instantiation)?.into())
+                let text = abandonable(|| self.spelled_text(cell, TextForm::Codes, false))??;
+                Ok(text.ok_or(Fault::Instantiation)?.into())
             }
             _ => self.atomic_text(cell),
         }
@@ -81,7 +77,7 @@ impl Machine {
         };
         let mut text = String::with_capacity(elements.len());
         let mut complete = tail == Cell::NIL;
-        for element in elements {
+        for element in paced(elements) {
             match form {
                 _ if element.is_var() => complete = false,
                 TextForm::Codes => text.push(self.code_argument(element)?),
@@ -114,9 +110,10 @@ impl Machine {
         Ok(match form {
             TextForm::Atom => self.temporary_atom(text).into(),
             TextForm::String => self.heap.string(text),
-            _ => self
-                .heap
-                .partial_list(text.chars().map(|character| character_term(character, form)), Cell::NIL),
+            _ => {
+                let characters = text.chars().map(|character| character_term(character, form));
+                abandonable(|| self.heap.partial_list(characters, Cell::NIL))?
+            }
         })
     }
 

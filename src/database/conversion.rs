@@ -11,7 +11,7 @@ impl Clause {
         place: Option<Place>,
         database: &Database,
     ) -> Result<Clause, Fault> {
-        let mut clause = Clause { term: Record::new(heap, term), place };
+        let mut clause = Clause { term: Record::interruptible(heap, term).map_err(|error| *error.0)?, place };
         let Some([head, body]) = heap.matching(term, Atom::NECK).filter(|_| !clause.is_fact()) else {
             return Ok(clause);
         };

@@ -15,7 +15,7 @@ use crate::load::{self, Loader, Source};
 use crate::machine::Machine;
 use crate::message::{Message, Reporter, Severity};
 use crate::syntax::{self, Variable};
-use crate::term::{self, Atom, Fault, Interrupt, Record, atom};
+use crate::term::{self, Atom, Fault, Interrupt, Record, abandonable, atom};
 use crate::{builtins, library, stream};
 
 /// A Prolog system with its own program, operators, flags and streams.
@@ -108,6 +108,7 @@ impl Engine {
     ) -> Result<Vec<Message>, Error> {
         let machine = &mut self.machine;
         machine.interrupt.take();
+        machine.interrupt.heed();
         machine.state::<Reporter>().kept = Some(Vec::new());
         let result = load(machine).and(machine.streams.flush_all());
         let messages = machine.state::<Reporter>().kept.take().unwrap_or_default();
@@ -167,7 +168,7 @@ impl Answers<'_> {
         let (found, flushed) = (search.next(self.machine), self.machine.streams.flush_all());
         let Some(rank) = flushed.and(found)? else { return Ok(None) };
         let solution = Solution::new(self.machine, &self.variables)?;
-        Ok(Some((Answer::new(self.machine, &solution, rank.bundle), rank)))
+        abandonable(|| Some((Answer::new(self.machine, &solution, rank.bundle), rank)))
     }
 }
 
@@ -220,7 +221,7 @@ impl std::error::Error for Error {}
 
 pub(crate) fn new_machine() -> Machine {
     let mut machine = Machine::default();
-    machine.evaluator.interrupt = machine.interrupt.clone();
+    machine.interrupt.heed();
     builtins::install(&mut machine);
     library::start(&mut machine.database);
     machine

@@ -5,12 +5,14 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::machine::Machine;
 use crate::syntax::{self, Variable, WriteOptions};
-use crate::term::{Atom, Cell, Error, Heap, Tag, Terms, atom, is_acyclic, term_variables};
+use crate::term::{Atom, Cell, Error, Heap, Terms, abandonable, atom, is_acyclic, term_variables};
 
 /// The right side of `=`.
 const VALUE_PRIORITY: u16 = 699;
 /// Either side of `:`.
 const QUALIFIED_PRIORITY: u16 = 199;
+/// Further variables are written with their numbers, since each name is an atom for good.
+const MOST_FRESH_NAMES: usize = 10_000;
 
 pub struct Solution {
     /// The query's variables, but for those whose names start with an underscore.
@@ -27,7 +29,7 @@ impl Solution {
         let (values, residue) = without_attributes(machine, &cells)?;
         let all = variables.iter().map(|variable| variable.name).zip(values);
         let (hidden, bindings): (Vec<_>, Vec<_>) = all.partition(|(name, _)| name.text().starts_with('_'));
-        let names = choose_names(&mut machine.heap, &bindings, &hidden, &residue);
+        let names = abandonable(|| choose_names(&mut machine.heap, &bindings, &hidden, &residue))?;
         Ok(Solution { bindings, residue, names })
     }
 
@@ -54,7 +56,6 @@ impl Solution {
             qualified: true,
             numbervars: false,
             variable_names: &self.names,
-            interrupt: Some(&machine.interrupt.0),
             ..WriteOptions::QUOTED
         };
         let text = machine.syntax.write(&machine.heap, term, &options);
@@ -85,7 +86,7 @@ impl Solution {
 fn without_attributes(machine: &mut Machine, variables: &[Cell]) -> Result<(Vec<Cell>, Vec<Cell>), Error> {
     let mut values = machine.heap.list(variables);
     let mut goals = Cell::NIL;
-    if term_variables(&machine.heap, values).iter().any(|variable| variable.tag() == Tag::Attributed) {
+    if abandonable(|| machine.has_attributed(values))? {
         let (copy, residue) = (machine.heap.variable(), machine.heap.variable());
         let goal = machine.heap.compound(atom!("copy_term"), &[values, copy, residue]);
         if machine.solve_once(goal)? {
@@ -116,7 +117,7 @@ fn choose_names(
         .filter(|name| !taken.contains(name));
     let shown = bindings.iter().map(|&(_, value)| value).chain(residue.iter().copied());
     let shown = heap.partial_list(shown, Cell::NIL);
-    for variable in term_variables(heap, shown) {
+    for variable in term_variables(heap, shown).into_iter().take(MOST_FRESH_NAMES) {
         names.entry(variable).or_insert_with(|| fresh.next().expect("the names never run out"));
     }
     names.into_iter().collect()

@@ -10,7 +10,7 @@ use crate::machine::{Machine, Outcome};
 use crate::message::{self, Message};
 use crate::syntax::{ReadTerm, Reader, Variable};
 use crate::tabling;
-use crate::term::{Atom, Cell, Error, Fault, Terms, atom};
+use crate::term::{Atom, Cell, Error, Fault, Terms, abandonable, atom};
 
 /// Reads a whole text.
 pub(super) fn load(machine: &mut Machine, source: Source) -> Result<Initializations, Error> {
@@ -94,7 +94,7 @@ impl Pipeline<'_> {
         loop {
             self.machine.poll()?;
             let top = self.machine.heap.top();
-            match reader.read(&self.machine.syntax, &mut self.machine.heap) {
+            match abandonable(|| reader.read(&self.machine.syntax, &mut self.machine.heap))? {
                 Ok(Some(read)) if read.term != atom!("end_of_file").into() => self.take(&read, top)?,
                 Ok(_) => break,
                 Err(_) if self.conditions.is_skipping() => {}

@@ -49,7 +49,7 @@ impl Machine {
         }
     }
 
-    pub(super) fn keep_atoms_in(&mut self, record: &Record) {
+    pub fn keep_atoms_in(&mut self, record: &Record) {
         if self.holds_atoms() {
             let atoms = record.cells().iter().copied().filter_map(Atom::named_by);
             atoms.for_each(|atom| self.atoms.held.keep_for_good(atom));

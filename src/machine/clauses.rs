@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 use super::choices::{Kind, Special};
 use super::{Machine, Outcome, Unknown};
 use crate::database::{Cursor, Definition, PredicateId, Slot, StoreId};
-use crate::term::{Atom, Cell, Error, Fault, Record, Terms, atom};
+use crate::term::{Atom, Cell, Error, Fault, Pace, Record, Terms, abandonable, atom};
 
 /// Compacting a store is not worth it for fewer erased clauses.
 const FEWEST_COMPACTED: usize = 32;
@@ -48,20 +48,25 @@ impl Machine {
         self.first_clause(predicate, Purpose::Retract)
     }
 
-    /// Erases the clauses whose head unifies with `head`.
-    pub fn retract_all(&mut self, predicate: PredicateId, head: Cell) {
-        let (store, now) = (self.database[predicate].store, self.database.generation());
+    /// Erases the clauses whose head unifies with `head`, or if it is interrupted, none.
+    pub fn retract_all(&mut self, predicate: PredicateId, head: Cell) -> Result<(), Error> {
+        let (id, now) = (self.database[predicate].store, self.database.generation());
         let arguments: SmallVec<[Cell; 8]> = self.heap.arguments(head).into();
-        let mut cursor = self.database[store].search(&self.heap, &arguments, now);
-        while let Some(slot) = self.database[store].next(&mut cursor, &self.heap, &arguments) {
-            let (top, clause) = (self.heap.top(), self.database[store].clause(slot));
-            let own = clause.parts().0.shifted(self.heap.append(clause.term.cells()));
-            if self.stacks.can_unify(&mut self.heap, head, own) {
-                self.database.erase_clause(predicate, slot);
+        let mut cursor = self.database[id].search(&self.heap, &arguments, now);
+        let (store, mut pace) = (&self.database[id], Pace::default());
+        let mut matching: SmallVec<[Slot; 4]> = SmallVec::new();
+        abandonable(|| {
+            while let Some(slot) = store.next(&mut cursor, &self.heap, &arguments) {
+                let (top, clause) = (self.heap.top(), store.clause(slot));
+                let own = clause.parts().0.shifted(self.heap.append(clause.term.cells()));
+                matching.extend(self.stacks.can_unify(&mut self.heap, head, own).then_some(slot));
+                self.heap.truncate(top);
+                pace.step();
             }
-            self.heap.truncate(top);
-        }
+        })?;
+        matching.into_iter().for_each(|slot| self.database.erase_clause(predicate, slot));
         self.tidy_store(predicate);
+        Ok(())
     }
 
     /// Frees a predicate's erased clauses, if they are many and no goal is running over them.
@@ -146,7 +151,7 @@ impl Machine {
                 return Ok(true);
             }
         }
-        let Some(body) = self.match_head(id, slot) else { return Ok(false) };
+        let Some(body) = abandonable(|| self.match_head(id, slot))? else { return Ok(false) };
         if purpose == Purpose::Call {
             return if body == Atom::TRUE.into() { Ok(true) } else { self.continue_with_body(body, level) };
         }

@@ -10,7 +10,7 @@ use rustc_hash::FxHashSet;
 
 use super::Machine;
 use crate::compile::{Address, SOLVED};
-use crate::term::{Cell, Functor, Heap, Tag};
+use crate::term::{Cell, Error, Functor, Heap, Pace, Tag, abandonable};
 
 /// A set of the indexes from `start` on.
 struct Marks {
@@ -37,27 +37,31 @@ struct Roots {
 
 impl Machine {
     /// Collects the running query's garbage. The first `registers` registers are in use.
-    pub(super) fn collect_garbage(&mut self, registers: usize) {
-        self.collect(self.nesting.barrier, registers, (self.stacks.frame, self.stacks.continuation));
+    pub(super) fn collect_garbage(&mut self, registers: usize) -> Result<(), Error> {
+        self.collect(self.nesting.barrier, registers, (self.stacks.frame, self.stacks.continuation))
     }
 
     /// After a query has been undone, collects all that freezing has kept of it in vain.
-    pub(super) fn collect_frozen(&mut self, barrier: usize) {
-        self.collect(barrier, 0, (0, SOLVED));
+    pub(super) fn collect_frozen(&mut self, barrier: usize) -> Result<(), Error> {
+        self.collect(barrier, 0, (0, SOLVED))
     }
 
-    fn collect(&mut self, barrier: usize, registers: usize, running: (usize, Address)) {
+    /// An interrupt can end it until cells begin to move.
+    fn collect(&mut self, barrier: usize, registers: usize, running: (usize, Address)) -> Result<(), Error> {
         let (started, before) = (Instant::now(), self.heap.top());
         let base = self.stacks.choices[barrier].heap as usize;
         self.tidy_trail(barrier);
-        let roots = self.roots(barrier, registers, running);
+        let roots = abandonable(|| self.roots(barrier, registers, running))?;
 
         let mut marks = Marks::new(base, self.heap.top());
-        let mut pending = Vec::new();
-        self.visit_roots(&roots, |heap, root| {
-            marks.mark_term(heap, root, &mut pending);
-            root
-        });
+        let (mut pending, mut pace) = (Vec::new(), Pace::default());
+        abandonable(|| {
+            self.visit_roots(&roots, |heap, root| {
+                pace.step();
+                marks.mark_term(heap, root, &mut pending);
+                root
+            });
+        })?;
 
         let relocation = Relocation::new(marks);
         self.visit_roots(&roots, |_, root| relocation.cell(root));
@@ -73,6 +77,7 @@ impl Machine {
         self.counters.collections += 1;
         self.counters.collected_bytes += ((before - self.heap.top()) * size_of::<Cell>()) as u64;
         self.counters.collection_time += started.elapsed();
+        Ok(())
     }
 
     /// Drops the entries that cuts have made pointless, and all but the first for a cell between two
@@ -115,8 +120,10 @@ impl Machine {
         // Deep recursion returns to one address many times over.
         let (mut known_address, mut slots) = (SOLVED, Vec::new());
         let resumptions = choices.iter().map(|choice| (choice.frame as usize, choice.continuation));
+        let mut pace = Pace::default();
         for (mut frame, mut address) in resumptions.chain([running]) {
             while address != SOLVED {
+                pace.step();
                 if std::mem::replace(&mut known_address, address) != address {
                     slots.clear();
                     slots.extend(code.live_slots(address));
@@ -181,7 +188,9 @@ impl Marks {
     /// Marks all that a term can reach. A variable keeps just its own cell, not the compound around it.
     fn mark_term(&mut self, heap: &Heap, term: Cell, pending: &mut Vec<Cell>) {
         pending.extend(term.is_pointer().then_some(term));
+        let mut pace = Pace::default();
         while let Some(cell) = pending.pop() {
+            pace.step();
             let at = cell.index();
             let cells = match cell.tag() {
                 _ if at < self.start => continue,

@@ -7,7 +7,7 @@
 use super::choices::Kind;
 use super::{Machine, Outcome};
 use crate::compile::LEAVE_SCOPE;
-use crate::term::{Cell, Error, Fault, Record};
+use crate::term::{Cell, Error, Fault, Record, abandonable};
 
 impl Machine {
     /// Ends a built-in with `catch(goal, catcher, recovery)`.
@@ -54,7 +54,10 @@ impl Machine {
             let [catcher, recovery] = [self.registers[0], self.registers[1]];
             match (&self.specials[self.specials.len() - 1].kind, &*error.0) {
                 (Kind::Catch, Fault::Ball(ball)) if caller == frame => {
-                    let ball = self.heap.load(ball);
+                    let Ok(ball) = abandonable(|| self.heap.load(ball)) else {
+                        error = Fault::Interrupt.into();
+                        continue;
+                    };
                     if self.stacks.can_unify(&mut self.heap, catcher, ball) {
                         self.pop_special();
                         self.stacks.deallocate();
@@ -91,6 +94,6 @@ impl Machine {
             return error;
         }
         let ball = error.ball(&mut self.heap, culprit);
-        Fault::Ball(Record::new(&self.heap, ball)).into()
+        Record::interruptible(&self.heap, ball).map_or_else(|stop| stop, |ball| Fault::Ball(ball).into())
     }
 }

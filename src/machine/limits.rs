@@ -130,7 +130,7 @@ impl Machine {
         let is_long = self.stacks.trail.len() > self.limits.trail_limit + SMALLEST_ALLOWANCE;
         if self.heap.top() > self.stacks.heap_limit || is_crowded || is_long || self.flags.collects_always {
             if self.flags.collects {
-                self.collect_garbage(arity);
+                self.collect_garbage(arity)?;
             }
             let own = self.cells_in_use() - self.stacks.choices[self.nesting.barrier].heap as usize;
             let room = (self.cell_limit() + self.cell_limit() / 8).saturating_sub(self.cells_in_use());

@@ -40,7 +40,7 @@ use self::stacks::{Registers, Stacks};
 use crate::analysis::Analysis;
 use crate::arithmetic::Evaluator;
 use crate::compile::{Compiler, Program, Skeleton};
-use crate::database::{Database, Declaration};
+use crate::database::{Database, Declaration, Purity};
 use crate::stream::Streams;
 use crate::syntax::Syntax;
 use crate::term::{Cell, Error, Functor, Heap, Interrupt, Terms};
@@ -102,7 +102,8 @@ impl Machine {
     pub fn install(&mut self, builtin: Builtin) {
         self.database.declare_builtin(builtin.declaration);
         let may_keep_atoms = atoms::may_keep_atoms(&builtin.declaration);
-        self.builtins.push(run::Installed { function: builtin.function, may_keep_atoms });
+        let is_pure = builtin.declaration.purity == Purity::Pure;
+        self.builtins.push(run::Installed { function: builtin.function, may_keep_atoms, is_pure });
     }
 
     /// The one value of a type that a later layer keeps with this machine.

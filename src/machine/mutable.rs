@@ -6,7 +6,7 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::Machine;
-use crate::term::{Atom, Cell, Record, Terms, atom};
+use crate::term::{Atom, Cell, Terms, atom};
 
 #[derive(Default)]
 pub struct Mutable {
@@ -24,13 +24,10 @@ impl Machine {
         self.stacks.assign(&mut self.heap, index, value);
     }
 
-    /// Overwrites a heap cell for good. With `copies`, the value is safe from backtracking as well.
-    pub fn assign_lastingly(&mut self, index: usize, value: Cell, copies: bool) {
-        let mut value = self.heap.deref(value);
+    /// Overwrites a heap cell for good. Backtracking can still undo bindings within the value.
+    pub fn assign_lastingly(&mut self, index: usize, value: Cell) {
+        let value = self.heap.deref(value);
         if value.is_pointer() {
-            if copies {
-                value = self.heap.load(&Record::new(&self.heap, value));
-            }
             self.freeze();
             self.mutable.remembered.insert(index);
         }

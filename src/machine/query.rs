@@ -4,7 +4,7 @@ use super::choices::Kind;
 use super::stacks::Registers;
 use super::{Machine, Outcome};
 use crate::compile::{BACKTRACK, SOLVED};
-use crate::term::{Cell, Error, Fault};
+use crate::term::{Cell, Error, Fault, unbroken};
 
 /// Each query that runs inside a built-in of another uses native stack.
 const MOST_NESTED_QUERIES: usize = 100;
@@ -42,6 +42,11 @@ impl Machine {
 
     /// An uncaught exception comes back as `Fault::Ball`, with the query's bindings undone.
     pub fn next_solution(&mut self, query: &mut Query) -> Outcome {
+        self.interrupt.heed();
+        unbroken(|| self.run_query(query))
+    }
+
+    fn run_query(&mut self, query: &mut Query) -> Outcome {
         let stacks = &mut self.stacks;
         let outer = (stacks.next, stacks.continuation, stacks.frame, stacks.heap_limit, self.nesting.barrier);
         (stacks.next, stacks.continuation, stacks.frame) = (BACKTRACK, SOLVED, stacks.top());
@@ -84,11 +89,10 @@ impl Machine {
         let barrier = self.stacks.choices[query.level];
         self.stacks.undo(&mut self.heap, barrier.trail as usize);
         self.heap.truncate(barrier.heap as usize);
-        if self.heap.top() > barrier.heap as usize {
-            self.collect_frozen(query.level);
-        }
+        let has_garbage = self.heap.top() > barrier.heap as usize;
+        let collected = if has_garbage { self.collect_frozen(query.level) } else { Ok(()) };
         self.pop_special();
-        cleaned
+        cleaned.and(collected)
     }
 
     fn start(&mut self, goal: Cell) -> Outcome {

@@ -7,7 +7,7 @@ use crate::compile::{
     is_control,
 };
 use crate::database::{BuiltinId, Space};
-use crate::term::{Cell, Error, Fault, Functor, Terms, atom};
+use crate::term::{Cell, Error, Fault, Functor, Terms, abandonable, atom};
 
 /// No built-in has more arguments.
 const MOST_BUILTIN_ARGUMENTS: usize = 12;
@@ -16,6 +16,7 @@ const MOST_BUILTIN_ARGUMENTS: usize = 12;
 pub struct Installed {
     pub function: fn(&mut Machine, &[Cell]) -> Outcome,
     pub may_keep_atoms: bool,
+    pub is_pure: bool,
 }
 
 impl Machine {
@@ -91,7 +92,9 @@ impl Machine {
     fn run_until_error(&mut self) -> Outcome {
         loop {
             let (code, registers) = (&self.program.code, &mut *self.registers.0);
-            let stop = execute(code, &mut self.heap, &mut self.stacks, registers, &mut self.evaluator);
+            let stop = abandonable(|| {
+                execute(code, &mut self.heap, &mut self.stacks, registers, &mut self.evaluator)
+            })?;
             if let Stop::Call(target) =
                 stop.inspect_err(|_| self.culprit = Some(Functor::new(atom!("is"), 2)))?
             {
@@ -155,12 +158,14 @@ impl Machine {
     fn call_builtin(&mut self, builtin: BuiltinId, arguments: &[Cell]) -> Outcome {
         // One built-in can take as long as all the calls between two safe points.
         self.poll()?;
-        let Installed { function, may_keep_atoms } = self.builtins[builtin.0 as usize];
+        let Installed { function, may_keep_atoms, is_pure } = self.builtins[builtin.0 as usize];
         if may_keep_atoms && self.holds_atoms() {
-            self.keep_atoms_of(arguments);
+            abandonable(|| self.keep_atoms_of(arguments))?;
         }
         // Taken apart, since copying the whole result would wait for the store of its one byte.
-        let outcome = match function(self, arguments) {
+        let result =
+            if is_pure { abandonable(|| function(self, arguments))? } else { function(self, arguments) };
+        let outcome = match result {
             Ok(solved) => Ok(solved),
             Err(error) => {
                 self.culprit = Some(self.database[builtin].functor());

@@ -9,9 +9,11 @@ use encoding_rs::UTF_8;
 use super::source::push_utf8;
 use super::{Encoding, Progress};
 use crate::syntax::{Dialect, ReadTerm, Reader, Syntax, SyntaxError};
-use crate::term::Heap;
+use crate::term::{Heap, checkpoint};
 
 const CHUNK_BYTES: usize = 1 << 16;
+/// More than a pipe holds, and little enough to decode between two checkpoints.
+const LARGEST_CHUNK_BYTES: usize = 1 << 21;
 /// No line or clause may be longer, so that an endless device cannot use up all memory.
 const MAX_LOOKAHEAD_BYTES: usize = 1 << 30;
 
@@ -229,10 +231,12 @@ impl Input {
     /// Decodes until there is a new reason to think that a clause has ended. False if nothing was left.
     fn decode_past_dot(&mut self) -> io::Result<bool> {
         let before = self.pending().len();
-        let mut searched = before.saturating_sub(1);
+        let (mut searched, mut has_dot) = (before.saturating_sub(1), false);
         while self.decode_more()? {
             let fresh = &self.pending().as_bytes()[searched..];
-            if fresh.windows(2).any(|pair| pair[0] == b'.' && (pair[1] <= b' ' || pair[1] == b'%')) {
+            has_dot |= fresh.windows(2).any(|pair| pair[0] == b'.' && (pair[1] <= b' ' || pair[1] == b'%'));
+            // While the source keeps up, doubling makes the time spent on one long clause linear.
+            if has_dot && (fresh.len() <= LARGEST_CHUNK_BYTES / 2 || self.pending().len() >= 2 * before) {
                 break;
             }
             searched = self.pending().len() - 1;
@@ -242,6 +246,7 @@ impl Input {
 
     /// Adds at least one character to the pending text, or returns false at the end of the stream.
     fn decode_more(&mut self) -> io::Result<bool> {
+        checkpoint();
         self.text.drain(..self.start);
         self.start = 0;
         let before = self.text.len();
@@ -250,8 +255,7 @@ impl Input {
         }
         self.decode_bytes()?;
         while self.text.len() == before && !self.is_exhausted {
-            // Doubling keeps the time spent on one long clause linear.
-            self.fetch(CHUNK_BYTES.max(before))?;
+            self.fetch(before.clamp(CHUNK_BYTES, LARGEST_CHUNK_BYTES))?;
             self.decode_bytes()?;
         }
         Ok(self.text.len() > before)

@@ -7,7 +7,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::{Buffering, Input, Output, Progress};
 use crate::syntax::Dialect;
-use crate::term::{Atom, Cell, Error, Fault, Heap, Record, Terms, atom};
+use crate::term::{Atom, Cell, Error, Fault, Heap, Record, Terms, abandonable, atom};
 
 /// Never used again once its stream is closed.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
@@ -218,7 +218,7 @@ impl Streams {
         if id == StreamId::STDIN && self.input(id).is_ok_and(|input| input.is_drained()) {
             self.write(StreamId::STDOUT, Output::flush)?;
         }
-        self.input(id).and_then(action).map_err(|error| id.failure("read", &error))
+        abandonable(|| self.input(id).and_then(action))?.map_err(|error| id.failure("read", &error))
     }
 
     /// Does something with an output stream. Standard output and error keep their order.

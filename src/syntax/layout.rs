@@ -1,11 +1,10 @@
 //! Laying a clause out over lines, for `listing/1` and `portray_clause/1`.
 
-use indexmap::IndexMap;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxHashMap;
 
 use super::spelling::{push_full_stop, variable_name};
 use super::{ARGUMENT_PRIORITY, MAX_TEXT_BYTES, Syntax, TERM_PRIORITY, WriteOptions};
-use crate::term::{Atom, Cell, Term, Terms, atom, is_acyclic};
+use crate::term::{Atom, Cell, Pace, PlaceMap, Term, Terms, atom, is_acyclic, paced};
 
 const INDENT: usize = 4;
 
@@ -28,7 +27,7 @@ impl Syntax {
     /// A clause with one goal to a line, its full stop and a newline, or `None` if that is too long.
     pub fn portray_clause(&self, terms: &(impl Terms + ?Sized), clause: Cell) -> Option<String> {
         let cells = terms.cells();
-        let names = readable_names(cells, clause).into_iter().collect();
+        let names = paced(readable_names(cells, clause)).collect();
         let mut layout = Layout {
             syntax: self,
             cells,
@@ -38,7 +37,9 @@ impl Syntax {
             is_cut_short: false,
         };
         layout.clause(clause);
+        let mut pace = Pace::default();
         while let Some(piece) = layout.pending.pop().filter(|_| !layout.is_cut_short) {
+            pace.step();
             layout.perform(piece);
             layout.is_cut_short |= layout.text.len() >= MAX_TEXT_BYTES;
         }
@@ -53,23 +54,28 @@ pub fn readable_names(terms: &(impl Terms + ?Sized), term: Cell) -> Vec<(Cell, A
     let name = |(variable, is_repeated)| {
         (variable, if is_repeated { letters.next() } else { None }.unwrap_or(atom!("_")))
     };
-    variables(terms.cells(), term).into_iter().map(name).collect()
+    paced(variables(terms.cells(), term)).map(name).collect()
 }
 
 /// Each variable in order of first occurrence, and whether it occurs again.
-fn variables(cells: &[Cell], term: Cell) -> IndexMap<Cell, bool, FxBuildHasher> {
-    let mut variables = IndexMap::default();
-    let mut visits: FxHashMap<Cell, usize> = FxHashMap::default();
-    let mut pending = vec![term];
+fn variables(cells: &[Cell], term: Cell) -> Vec<(Cell, bool)> {
+    let (mut variables, mut positions) = (Vec::new(), PlaceMap::default());
+    let mut visits: PlaceMap<u8> = PlaceMap::default();
+    let (mut pending, mut pace) = (vec![term], Pace::default());
     while let Some(term) = pending.pop() {
+        pace.step();
         let term = cells.deref(term);
         if term.is_var() {
-            variables.entry(term).and_modify(|is_repeated| *is_repeated = true).or_insert(false);
+            let position = *positions.entry(term).or_insert(variables.len());
+            match variables.get_mut(position) {
+                Some((_, is_repeated)) => *is_repeated = true,
+                None => variables.push((term, false)),
+            }
         } else if term.is_compound() {
             // A third visit could tell nothing new, which bounds the walk of a shared or cyclic term.
             let count = visits.entry(term).or_default();
-            *count += 1;
-            if *count <= 2 {
+            if *count < 2 {
+                *count += 1;
                 pending.extend(cells.arguments(term).iter().rev());
             }
         }
@@ -209,8 +215,8 @@ impl Layout<'_> {
     }
 
     fn term(&mut self, term: Cell, priority: u16) {
-        let named = |variable| (variable, self.names[&variable]);
-        let names: Vec<_> = variables(self.cells, term).into_keys().map(named).collect();
+        let named = |(variable, _)| (variable, self.names[&variable]);
+        let names: Vec<_> = paced(variables(self.cells, term)).map(named).collect();
         let options =
             WriteOptions { spacing: true, priority, variable_names: &names, ..WriteOptions::QUOTED };
         match self.syntax.write_whole(self.cells, term, &options) {

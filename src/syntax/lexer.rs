@@ -6,6 +6,7 @@ use pest::Parser;
 use pest_derive::Parser;
 
 use super::Dialect;
+use crate::term::checkpoint;
 
 #[derive(Parser)]
 #[grammar = "../grammar.pest"]
@@ -93,6 +94,7 @@ pub(super) fn scan<'a>(text: &'a str, dialect: Dialect, mut accept: impl FnMut(L
         if to == text.len() {
             return None;
         }
+        checkpoint();
         size = if from == base { 2 * size } else { WINDOW_BYTES };
     }
 }

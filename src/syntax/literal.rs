@@ -6,7 +6,7 @@ use std::str::Chars;
 use dashu_int::IBig;
 
 use super::spelling::CONTROL_ESCAPES;
-use crate::term::{Cell, Heap, Term, Terms};
+use crate::term::{Cell, Heap, LONG_INTEGER_BITS, Term, Terms, aside};
 
 /// The value of a number token.
 pub(super) fn number(text: &str, strict: bool, heap: &mut Heap) -> Result<Cell, String> {
@@ -44,7 +44,8 @@ fn integer(digits: &str, radix: u32, heap: &mut Heap) -> Result<Cell, String> {
     if let Ok(value) = i64::from_str_radix(digits, radix) {
         return Ok(heap.integer(value));
     }
-    match IBig::from_str_radix(digits, radix) {
+    let owned = digits.to_owned();
+    match aside(digits.len() > LONG_INTEGER_BITS / 4, move || IBig::from_str_radix(&owned, radix)) {
         Ok(value) => Ok(heap.big_integer(&value)),
         Err(_) => Err(format!("{digits} is not a number in base {radix}")),
     }

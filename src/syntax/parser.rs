@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 use super::error::Flaw;
 use super::{ARGUMENT_PRIORITY, Fixity, Operator, Syntax, TERM_PRIORITY, literal};
-use crate::term::{Atom, Cell, Functor, Heap};
+use crate::term::{Atom, Cell, Functor, Heap, Pace};
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub(super) enum Kind {
@@ -144,8 +144,9 @@ struct Parser<'a> {
 
 impl Parser<'_> {
     fn run(&mut self) -> Result<Cell, Flaw> {
-        let mut current = None;
+        let (mut current, mut pace) = (None, Pace::default());
         loop {
+            pace.step();
             let Some(operand) = current else {
                 current = self.start_term()?;
                 continue;

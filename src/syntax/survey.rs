@@ -2,7 +2,7 @@
 
 use indexmap::IndexSet;
 
-use crate::term::{Cell, Terms};
+use crate::term::{Cell, Pace, Terms};
 
 /// Marks for compounds. One that is finished has its number of parts, which is at least two.
 const UNSEEN: u32 = 0;
@@ -22,7 +22,9 @@ impl Survey {
         let mut recurring = IndexSet::new();
         let mut path = vec![(root, 0)];
         marks[root.index()] = ON_PATH;
+        let mut pace = Pace::default();
         while let Some((compound, visited)) = path.last_mut() {
+            pace.step();
             let arguments = cells.arguments(*compound);
             let Some(next) = arguments.get(*visited).map(|&next| cells.deref(next)) else {
                 let parts = |part: Cell| {

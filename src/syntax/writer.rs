@@ -1,7 +1,5 @@
 //! Writing a term as text. What is still to be written waits on an explicit stack.
 
-use std::sync::atomic::{AtomicBool, Ordering};
-
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -10,13 +8,13 @@ use super::lexer::starts_as_variable;
 use super::spelling::{self, would_join};
 use super::survey::Survey;
 use super::{ARGUMENT_PRIORITY, Fixity, Operator, Syntax, TERM_PRIORITY};
-use crate::term::{Atom, Cell, Term, Terms, atom, digits};
+use crate::term::{Atom, Cell, Pace, Term, Terms, atom, digits, paced};
 
 /// Writing stops once the text is this long. A small term with shared parts can spell a vast one.
 pub const MAX_TEXT_BYTES: usize = 1 << 29;
 
 /// Small terms are written without looking for cycles. A cyclic one soon passes this many steps.
-const STEPS_BETWEEN_CHECKS: usize = 1 << 13;
+const STEPS_BEFORE_SURVEY: usize = 1 << 13;
 
 /// The options of `write_term/2`.
 #[derive(Clone, Copy)]
@@ -37,8 +35,6 @@ pub struct WriteOptions<'a> {
     pub variable_names: &'a [(Cell, Atom)],
     /// Text that stands for some subterms, from `portray/1`.
     pub portrayals: Option<&'a FxHashMap<Cell, String>>,
-    /// Writing stops early once this is set.
-    pub interrupt: Option<&'a AtomicBool>,
 }
 
 impl WriteOptions<'_> {
@@ -54,7 +50,6 @@ impl WriteOptions<'_> {
         max_depth: 0,
         variable_names: &[],
         portrayals: None,
-        interrupt: None,
     };
     /// As `writeq/1`.
     pub const QUOTED: WriteOptions<'static> = WriteOptions { quoted: true, ..WriteOptions::PLAIN };
@@ -69,7 +64,7 @@ impl Syntax {
         self.write_whole(terms, term, options).unwrap_or_else(|beginning| beginning + "...")
     }
 
-    /// The error is the beginning of a text that is too long, or whose writing was interrupted.
+    /// The error is the beginning of a text that is too long.
     pub fn write_whole(
         &self,
         terms: &(impl Terms + ?Sized),
@@ -77,7 +72,7 @@ impl Syntax {
         options: &WriteOptions<'_>,
     ) -> Result<String, String> {
         let cells = terms.cells();
-        let named = options.variable_names.iter().rev();
+        let named = paced(options.variable_names.iter().rev());
         let mut writer = Writer {
             syntax: self,
             cells,
@@ -143,11 +138,11 @@ impl<'a> Writer<'a> {
     fn run(&mut self, root: Cell) -> bool {
         let place = Place { priority: self.options.priority, depth: 1, is_operand: false };
         self.term(root, place);
-        let mut steps = 0;
+        let (mut steps, mut pace) = (0, Pace::default());
         while let Some(task) = self.pending.pop() {
             self.perform(task);
             steps += 1;
-            if steps == STEPS_BETWEEN_CHECKS && self.options.max_depth == 0 {
+            if steps == STEPS_BEFORE_SURVEY && self.options.max_depth == 0 {
                 let Survey { recurring, parts } = Survey::of(self.cells, root);
                 if parts > MAX_TEXT_BYTES && self.options.portrayals.is_none() {
                     return false;
@@ -157,8 +152,8 @@ impl<'a> Writer<'a> {
                     self.restart_with_cycles(root, place);
                 }
             }
-            let is_interrupted = self.options.interrupt.is_some_and(|flag| flag.load(Ordering::Relaxed));
-            if self.text.len() >= MAX_TEXT_BYTES || steps > STEPS_BETWEEN_CHECKS && is_interrupted {
+            pace.step();
+            if self.text.len() >= MAX_TEXT_BYTES {
                 return false;
             }
         }
@@ -223,9 +218,7 @@ impl<'a> Writer<'a> {
         match self.cells.view(term) {
             Term::Var(variable) => self.token(&format!("_{}", variable.index())),
             Term::Int(value) => self.token(&value.to_string()),
-            Term::BigInt(value) => {
-                self.token(digits(value, self.options.interrupt).as_deref().unwrap_or("..."))
-            }
+            Term::BigInt(value) => self.token(&digits(value, 10)),
             Term::Float(value) => self.token(&spelling::float_text(value)),
             Term::String(text) if self.options.quoted => self.token(&spelling::quoted(text, '"')),
             Term::String(text) => self.token(text),

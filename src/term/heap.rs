@@ -4,7 +4,10 @@ use std::ops::{Index, IndexMut};
 
 use dashu_int::IBig;
 
-use super::{Atom, BoxKind, Cell, Functor, Tag, Terms};
+use super::{Atom, BoxKind, Cell, Functor, Tag, Terms, checkpoint, paced};
+
+/// So many cells are copied between two checkpoints.
+const PIECE_CELLS: usize = 1 << 14;
 
 /// A growing array of cells.
 #[derive(Clone, Default)]
@@ -82,7 +85,7 @@ impl Heap {
             return name.into();
         }
         let compound = self.open(Functor::new(name, arguments.len()));
-        self.cells.extend_from_slice(arguments);
+        self.extend_in_pieces(arguments, Vec::extend_from_slice);
         compound
     }
 
@@ -93,7 +96,7 @@ impl Heap {
         }
         let compound = self.open(functor);
         let first = self.top();
-        self.extend((first..first + functor.arity()).map(Cell::variable));
+        self.extend(paced(first..first + functor.arity()).map(Cell::variable));
         compound
     }
 
@@ -104,7 +107,7 @@ impl Heap {
     /// `[elements... | tail]`.
     pub fn partial_list(&mut self, elements: impl IntoIterator<Item = Cell>, tail: Cell) -> Cell {
         let start = self.top();
-        for element in elements {
+        for element in paced(elements) {
             let next = Cell::pointer(Tag::List, self.top() + 2);
             self.cells.extend([element, next]);
         }
@@ -124,15 +127,35 @@ impl Heap {
     pub fn append(&mut self, cells: &[Cell]) -> usize {
         let offset = self.top();
         let mut raw = 0;
-        self.cells.extend(cells.iter().map(|&cell| {
-            if raw > 0 {
-                raw -= 1;
-                return cell;
-            }
-            raw = cell.raw_words();
-            cell.shifted(offset)
-        }));
+        self.extend_in_pieces(cells, |own, piece| {
+            own.extend(piece.iter().map(|&cell| {
+                if raw > 0 {
+                    raw -= 1;
+                    return cell;
+                }
+                raw = cell.raw_words();
+                cell.shifted(offset)
+            }));
+        });
         offset
+    }
+
+    /// Even a plain copy is slow when it is large, since the memory is touched for the first time.
+    #[inline(always)]
+    pub(super) fn extend_in_pieces(
+        &mut self,
+        mut cells: &[Cell],
+        mut extend: impl FnMut(&mut Vec<Cell>, &[Cell]),
+    ) {
+        loop {
+            let piece;
+            (piece, cells) = cells.split_at(cells.len().min(PIECE_CELLS));
+            extend(&mut self.cells, piece);
+            if cells.is_empty() {
+                return;
+            }
+            checkpoint();
+        }
     }
 
     fn boxed(&mut self, kind: BoxKind, bytes: &[u8]) -> Cell {

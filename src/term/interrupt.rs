@@ -1,5 +1,12 @@
 //! Stopping a machine from another thread or a signal handler.
+//!
+//! The machine polls between calls. One step can also be long by itself, such as a walk over a term of
+//! millions of cells. Such work passes a [`checkpoint`] every so often. Inside [`abandonable`], a checkpoint
+//! that finds a request unwinds the native stack to there; anywhere else it does nothing. So no walk has an
+//! error to pass up, and only code that leaves nothing half done is ever cut short.
 
+use std::cell::{Cell, RefCell};
+use std::panic::{self, AssertUnwindSafe};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
@@ -12,12 +19,21 @@ use dashu_int::ops::BitTest;
 use super::{Error, Fault};
 
 /// One operation on integers of more bits than this can take longer than a person will wait.
-pub const LONG_INTEGER_BITS: usize = 1 << 19;
-const WAIT_BETWEEN_LOOKS: Duration = Duration::from_millis(10);
+pub const LONG_INTEGER_BITS: usize = 1 << 18;
+const STEPS_PER_CHECKPOINT: usize = 1 << 10;
+const WAIT_BETWEEN_CHECKPOINTS: Duration = Duration::from_millis(5);
+
+thread_local! {
+    static HEEDED: RefCell<Interrupt> = RefCell::default();
+    static MAY_ABANDON: Cell<bool> = const { Cell::new(false) };
+}
 
 /// A request to stop the running query. Clones share the request.
 #[derive(Clone, Default, Debug)]
-pub struct Interrupt(pub Arc<AtomicBool>);
+pub struct Interrupt(Arc<AtomicBool>);
+
+/// What a checkpoint unwinds with.
+struct Abandoned;
 
 impl Interrupt {
     pub fn request(&self) {
@@ -33,33 +49,111 @@ impl Interrupt {
         self.is_requested() && self.0.swap(false, Ordering::Relaxed)
     }
 
-    /// Does work that cannot poll. If it `is_long`, an interrupt leaves it to end unheeded on another thread.
-    pub fn abandonable<T: Send + 'static>(
-        &self,
-        is_long: bool,
-        work: impl FnOnce() -> T + Send + 'static,
-    ) -> Result<T, Error> {
-        let result = if is_long { run_aside(&self.0, work) } else { Some(work()) };
-        result.ok_or_else(|| if self.take() { Fault::Interrupt } else { Fault::Resource("threads") }.into())
+    /// Makes it the one that this thread's checkpoints look at.
+    pub fn heed(&self) {
+        HEEDED.with_borrow_mut(|heeded| {
+            if !Arc::ptr_eq(&heeded.0, &self.0) {
+                *heeded = self.clone();
+            }
+        });
     }
 }
 
-/// The decimal digits of an integer, unless `stop` is set first.
-pub fn digits(value: IBig, stop: Option<&AtomicBool>) -> Option<String> {
-    match stop {
-        Some(stop) if value.bit_len() > LONG_INTEGER_BITS => run_aside(stop, move || value.to_string()),
-        _ => Some(value.to_string()),
+/// Does work that an interrupt may end at any checkpoint, with [`Fault::Interrupt`].
+///
+/// Up to its last checkpoint, the work may change only what raising an error undoes: it may build terms
+/// and bind variables.
+#[inline(always)]
+pub fn abandonable<T>(work: impl FnOnce() -> T) -> Result<T, Error> {
+    let outer = MAY_ABANDON.replace(true);
+    let result = panic::catch_unwind(AssertUnwindSafe(work));
+    MAY_ABANDON.set(outer);
+    result.map_err(interruption)
+}
+
+/// Does work that must run to its end, even inside [`abandonable`].
+pub fn unbroken<T>(work: impl FnOnce() -> T) -> T {
+    let outer = MAY_ABANDON.replace(false);
+    let result = work();
+    MAY_ABANDON.set(outer);
+    result
+}
+
+#[cold]
+pub fn checkpoint() {
+    if cfg!(panic = "unwind") && MAY_ABANDON.get() && HEEDED.with_borrow(Interrupt::take) {
+        panic::resume_unwind(Box::new(Abandoned));
     }
 }
 
-fn run_aside<T: Send + 'static>(stop: &AtomicBool, work: impl FnOnce() -> T + Send + 'static) -> Option<T> {
-    let (sender, receiver) = mpsc::channel();
-    thread::Builder::new().spawn(move || sender.send(work()).ok()).ok()?;
-    while !stop.load(Ordering::Relaxed) {
-        match receiver.recv_timeout(WAIT_BETWEEN_LOOKS) {
-            Err(RecvTimeoutError::Timeout) => {}
-            result => return result.ok(),
+/// Counts the steps of a loop, and passes a checkpoint now and then. A short loop passes none.
+#[derive(Default)]
+pub struct Pace(usize);
+
+impl Pace {
+    #[inline(always)]
+    pub fn step(&mut self) {
+        self.0 += 1;
+        if self.0.is_multiple_of(STEPS_PER_CHECKPOINT) {
+            checkpoint();
         }
     }
-    None
+}
+
+/// The same items, at a [`Pace`].
+#[inline(always)]
+pub fn paced<T>(items: impl IntoIterator<Item = T>) -> impl Iterator<Item = T> {
+    let mut pace = Pace::default();
+    // Unlike `inspect`, `map` lets a vector that collects the items trust their number.
+    #[allow(clippy::manual_inspect)]
+    items.into_iter().map(move |item| {
+        pace.step();
+        item
+    })
+}
+
+/// Does work that has no checkpoints of its own. If it `is_long` it runs on another thread, where an
+/// interrupt leaves it to end unheeded.
+pub fn aside<T: Send + 'static>(is_long: bool, work: impl FnOnce() -> T + Send + 'static) -> T {
+    if !is_long || !MAY_ABANDON.get() {
+        return work();
+    }
+    let ((give, given), (finish, finished)) = (mpsc::channel(), mpsc::channel());
+    let serve = move || given.recv().map(|work: Box<dyn FnOnce() -> T + Send>| finish.send(work()).ok());
+    if thread::Builder::new().spawn(serve).is_err() {
+        return work();
+    }
+    give.send(Box::new(work)).expect("the thread waits for its work");
+    loop {
+        match finished.recv_timeout(WAIT_BETWEEN_CHECKPOINTS) {
+            Err(RecvTimeoutError::Timeout) => checkpoint(),
+            result => return result.expect("the thread sends its result"),
+        }
+    }
+}
+
+/// The digits of an integer.
+pub fn digits(value: IBig, radix: u32) -> String {
+    aside(value.bit_len() > LONG_INTEGER_BITS, move || value.in_radix(radix as _).to_string())
+}
+
+#[cold]
+fn interruption(cause: Box<dyn std::any::Any + Send>) -> Error {
+    if cause.is::<Abandoned>() { Fault::Interrupt.into() } else { panic::resume_unwind(cause) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_abandonable_work_is_cut_short() {
+        let interrupt = Interrupt::default();
+        let count = || paced(0..10 * STEPS_PER_CHECKPOINT).count();
+        interrupt.heed();
+        interrupt.request();
+        assert_eq!(abandonable(|| unbroken(count)).ok(), Some(count()));
+        assert!(abandonable(count).is_err_and(|error| matches!(*error.0, Fault::Interrupt)));
+        assert!(abandonable(count).is_ok());
+    }
 }

@@ -22,7 +22,8 @@
 //! There are two kinds of array. A [`Heap`] grows and has its variables bound. A [`Record`] is one
 //! frozen term: a clause, a collected solution, an exception in flight. [`Terms`] reads both.
 //!
-//! Terms can be millions of levels deep, or cyclic. No walk over one recurses on the native stack.
+//! Terms can be millions of levels deep, or cyclic. No walk over one recurses on the native stack,
+//! and each passes [checkpoints](checkpoint), at which an interrupt can end it.
 
 mod atom;
 mod cell;
@@ -42,12 +43,14 @@ pub use atom::Atom;
 pub use cell::{BoxKind, Cell, Functor, Tag};
 pub use error::{Error, Fault};
 pub use heap::Heap;
-pub use interrupt::{Interrupt, LONG_INTEGER_BITS, digits};
+pub use interrupt::{
+    Interrupt, LONG_INTEGER_BITS, Pace, abandonable, aside, checkpoint, digits, paced, unbroken,
+};
 pub use order::{compare_integer_with_float, identical, is_variant, standard_order};
 pub use record::Record;
 pub use table::{HeldAtoms, atom_count};
 pub use view::{Term, Terms};
-pub use visited::Revisits;
+pub use visited::{PlaceMap, Revisits};
 pub use walk::{is_acyclic, is_ground, list_length, occurs_in, term_variables};
 
 pub(crate) use atom::atom;

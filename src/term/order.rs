@@ -3,10 +3,9 @@
 use std::cmp::Ordering;
 
 use dashu_int::IBig;
-use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::{Cell, Revisits, Tag, Term, Terms};
+use super::{Cell, Pace, PlaceMap, Revisits, Tag, Term, Terms};
 
 /// The standard order: variables, numbers, strings, atoms, compounds.
 ///
@@ -38,8 +37,10 @@ pub fn identical(terms: &(impl Terms + ?Sized), left: Cell, right: Cell) -> bool
 
 /// `=@=`: whether a one-to-one renaming of variables makes the terms identical.
 pub fn is_variant(terms: &(impl Terms + ?Sized), left: Cell, right: Cell) -> bool {
-    let (mut forward, mut backward) = (FxHashMap::default(), FxHashMap::default());
+    let (mut forward, mut backward) = (PlaceMap::default(), PlaceMap::default());
+    let mut pace = Pace::default();
     let corresponds = |left: Cell, right: Cell| {
+        pace.step();
         sameness(if left.is_var() && right.is_var() {
             *forward.entry(left).or_insert(right) == right && *backward.entry(right).or_insert(left) == left
         } else {

@@ -1,8 +1,6 @@
 //! Copying terms between heaps, and keeping them apart from any heap.
 
-use rustc_hash::FxHashMap;
-
-use super::{Cell, Heap, Tag, Terms};
+use super::{Cell, Error, Heap, Pace, PlaceMap, Tag, Terms, abandonable};
 
 const SMALL_RECORD: usize = 64;
 
@@ -17,6 +15,12 @@ impl Record {
         heap.copy_from(source, term);
         // Shrinking a small block in place leaves a gap that no other record fits.
         Record(if heap.top() <= SMALL_RECORD { heap.cells().into() } else { heap.cells.into_boxed_slice() })
+    }
+
+    /// The same, unless an interrupt comes first.
+    #[inline]
+    pub fn interruptible(source: &(impl Terms + ?Sized), term: Cell) -> Result<Record, Error> {
+        abandonable(|| Record::new(source, term))
     }
 
     #[inline]
@@ -55,7 +59,7 @@ impl Heap {
     /// Copies breadth first, with the copy itself as the queue. With a limit, shared compounds are
     /// copied again, and passing the limit returns false.
     fn copy_cells(&mut self, source: &[Cell], term: Cell, limit: Option<usize>) -> bool {
-        let mut copies: FxHashMap<Cell, Cell> = FxHashMap::default();
+        let (mut copies, mut pace) = (PlaceMap::<Cell>::default(), Pace::default());
         let mut scan = self.top();
         self.push(term);
         while scan < self.top() {
@@ -73,6 +77,7 @@ impl Heap {
                 *copies.entry(cell).or_insert_with(|| self.copy_layer(source, cell))
             };
             scan += 1 + cell.raw_words();
+            pace.step();
         }
         true
     }
@@ -86,7 +91,7 @@ impl Heap {
             _ => source.box_cells(cell).len(),
         };
         let copy = Cell::pointer(cell.tag(), self.top());
-        self.cells.extend_from_slice(&source[cell.index()..][..size]);
+        self.extend_in_pieces(&source[cell.index()..][..size], Vec::extend_from_slice);
         copy
     }
 }

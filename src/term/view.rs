@@ -2,7 +2,7 @@
 
 use dashu_int::IBig;
 
-use super::{Atom, BoxKind, Cell, Functor, Tag};
+use super::{Atom, BoxKind, Cell, Functor, Pace, Tag};
 
 /// The outermost layer of a term, for matching. Arguments are not yet dereferenced.
 #[derive(Clone, Debug)]
@@ -112,12 +112,13 @@ pub trait Terms {
     /// The dereferenced elements of a list, and what ends it: `[]`, a variable or any other term. A
     /// cyclic list ends in one of its own list cells.
     fn list_parts(&self, list: Cell) -> (Vec<Cell>, Cell) {
-        let mut elements = Vec::new();
+        let (mut elements, mut pace) = (Vec::new(), Pace::default());
         let mut rest = self.deref(list);
         let mut landmark = rest;
         while let Some([head, tail]) = self.matching(rest, Atom::DOT) {
             elements.push(head);
             rest = tail;
+            pace.step();
             if rest == landmark {
                 break;
             }

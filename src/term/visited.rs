@@ -1,11 +1,50 @@
 //! What keeps a walk over a cyclic or heavily shared term finite, at almost no cost to a small one.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::hash_map::Entry;
+use std::hash::Hash;
 
-use super::Cell;
+use rustc_hash::FxHashMap;
+
+use super::{Cell, Pace};
 
 /// Most walks end within this many compounds, and so never touch a table.
 const UNRECORDED_VISITS: usize = 256;
+
+/// A [`PlaceMap`] keeps this many entries in one table.
+const FEW_ENTRIES: usize = 1 << 12;
+const CELLS_PER_REGION: usize = 1 << 16;
+
+/// A map from places on a heap. A large one has a table for each region of the heap, because one table
+/// of millions of entries would miss the cache, and could not be interrupted while it grows.
+pub struct PlaceMap<Value, Key = Cell> {
+    first: FxHashMap<Key, Value>,
+    regions: Vec<FxHashMap<Key, Value>>,
+}
+
+impl<Value> PlaceMap<Value> {
+    #[inline]
+    pub fn entry(&mut self, cell: Cell) -> Entry<'_, Cell, Value> {
+        self.entry_at(cell.index(), cell)
+    }
+}
+
+impl<Value, Key: Hash + Eq> PlaceMap<Value, Key> {
+    #[inline]
+    fn entry_at(&mut self, index: usize, key: Key) -> Entry<'_, Key, Value> {
+        if self.first.len() < FEW_ENTRIES || self.first.contains_key(&key) {
+            return self.first.entry(key);
+        }
+        let region = index / CELLS_PER_REGION;
+        self.regions.resize_with(self.regions.len().max(region + 1), FxHashMap::default);
+        self.regions[region].entry(key)
+    }
+}
+
+impl<Value, Key> Default for PlaceMap<Value, Key> {
+    fn default() -> Self {
+        PlaceMap { first: FxHashMap::default(), regions: Vec::new() }
+    }
+}
 
 /// A sparse bit set of heap places. Neighbours share a word, so a long list makes a small table.
 #[derive(Default)]
@@ -28,6 +67,7 @@ impl Places {
 pub(super) struct Visits {
     count: usize,
     places: Places,
+    pace: Pace,
 }
 
 impl Visits {
@@ -35,7 +75,10 @@ impl Visits {
     #[inline]
     pub fn seen(&mut self, compound: Cell) -> bool {
         self.count += 1;
-        self.count > UNRECORDED_VISITS && !self.places.insert(compound)
+        self.count > UNRECORDED_VISITS && {
+            self.pace.step();
+            !self.places.insert(compound)
+        }
     }
 }
 
@@ -45,13 +88,18 @@ impl Visits {
 #[derive(Default)]
 pub struct Revisits {
     left: Visits,
-    pairs: FxHashSet<(Cell, Cell)>,
+    pairs: PlaceMap<(), (Cell, Cell)>,
 }
 
 impl Revisits {
     /// Notes a visit. True means that there was an earlier one, so the walk may skip the pair.
     #[inline]
     pub fn seen(&mut self, left: Cell, right: Cell) -> bool {
-        self.left.seen(left) && !self.pairs.insert((left, right))
+        self.left.seen(left) && {
+            let entry = self.pairs.entry_at(left.index() + right.index(), (left, right));
+            let is_known = matches!(entry, Entry::Occupied(_));
+            entry.or_default();
+            is_known
+        }
     }
 }

@@ -3,7 +3,7 @@
 use smallvec::{SmallVec, smallvec};
 
 use super::visited::{Places, Visits};
-use super::{Cell, Tag, Terms};
+use super::{Cell, Pace, Tag, Terms};
 
 /// Up to this many variables, searching those found so far is quicker than a table.
 const FEW_VARIABLES: usize = 16;
@@ -11,8 +11,9 @@ const FEW_VARIABLES: usize = 16;
 /// The distinct variables of a term, depth first and left to right.
 pub fn term_variables(terms: &(impl Terms + ?Sized), term: Cell) -> Vec<Cell> {
     let mut variables = Vec::new();
-    let mut later = Places::default();
+    let (mut later, mut pace) = (Places::default(), Pace::default());
     any_variable(terms, term, |variable| {
+        pace.step();
         let first = &variables[..variables.len().min(FEW_VARIABLES)];
         if !first.contains(&variable) && (first.len() < FEW_VARIABLES || later.insert(variable)) {
             variables.push(variable);
@@ -35,7 +36,9 @@ pub fn is_acyclic(terms: &(impl Terms + ?Sized), term: Cell) -> bool {
     let (mut entered, mut finished) = (Places::default(), Places::default());
     // A compound waits below its arguments as a bare `Header` with its place, to be marked finished.
     let mut pending: SmallVec<[Cell; 32]> = smallvec![terms.deref(term)];
+    let mut pace = Pace::default();
     while let Some(cell) = pending.pop() {
+        pace.step();
         if cell.tag() == Tag::Header {
             finished.insert(cell);
         } else if cell.is_compound() && entered.insert(cell) {
@@ -51,12 +54,13 @@ pub fn is_acyclic(terms: &(impl Terms + ?Sized), term: Cell) -> bool {
 
 /// The number of list cells in a row, and what follows them. A cyclic list ends in a list cell.
 pub fn list_length(terms: &(impl Terms + ?Sized), list: Cell) -> (usize, Cell) {
-    let mut length = 0_usize;
+    let (mut length, mut pace) = (0_usize, Pace::default());
     let mut rest = terms.deref(list);
     let mut landmark = rest;
     while rest.tag() == Tag::List {
         rest = terms.deref(terms.cells()[rest.index() + 1]);
         length += 1;
+        pace.step();
         if rest == landmark {
             break;
         }

@@ -7,7 +7,7 @@ use super::terminal::{Choice, Terminal};
 use crate::engine::{Rank, Search, Solution};
 use crate::machine::Machine;
 use crate::syntax::{self, Variable};
-use crate::term::{Cell, Error, Fault};
+use crate::term::{Cell, Error, Fault, abandonable};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Format {
@@ -44,7 +44,7 @@ impl<'a> Printer<'a> {
             let goes_on = match self.format {
                 Format::Text => self.print_text(&solution, rank)?,
                 Format::Json => {
-                    self.write(&json::answer(self.machine, &solution, rank.bundle))?;
+                    self.write(&abandonable(|| json::answer(self.machine, &solution, rank.bundle))?)?;
                     !rank.is_last
                 }
             };
@@ -75,7 +75,7 @@ impl<'a> Printer<'a> {
             self.write(&format!("{}\n", heading.cyan()))?;
             self.rows += 1;
         }
-        let mut text = solution.text(self.machine);
+        let mut text = abandonable(|| solution.text(self.machine))?;
         if text.len() >= syntax::MAX_TEXT_BYTES {
             return Err(Fault::Representation("an answer of over 512 MiB of text").into());
         }

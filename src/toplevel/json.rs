@@ -5,7 +5,7 @@ use std::fmt::Write;
 use crate::engine::Solution;
 use crate::machine::Machine;
 use crate::syntax::{self, ARGUMENT_PRIORITY, MAX_TEXT_BYTES};
-use crate::term::{Atom, Cell, Term, Terms, is_acyclic};
+use crate::term::{Atom, Cell, Pace, Term, Terms, digits, is_acyclic, paced};
 
 enum Task {
     Term(Cell),
@@ -36,8 +36,10 @@ fn value(machine: &Machine, solution: &Solution, term: Cell) -> String {
     let names = solution.variable_names();
     let mut json = String::new();
     let mut pending = vec![Task::Term(term)];
+    let mut pace = Pace::default();
     while let Some(task) = pending.pop() {
-        if json.len() > MAX_TEXT_BYTES || machine.interrupt.is_requested() {
+        pace.step();
+        if json.len() > MAX_TEXT_BYTES {
             return as_text(term);
         }
         let cell = match task {
@@ -49,13 +51,17 @@ fn value(machine: &Machine, solution: &Solution, term: Cell) -> String {
         };
         let written = match heap.view(cell) {
             Term::Int(number) => write!(json, "{number}"),
-            Term::BigInt(number) => write!(json, "{number}"),
+            Term::BigInt(number) => json.write_str(&digits(number, 10)),
             Term::Float(number) if number.is_finite() => json.write_str(&syntax::float_text(number)),
             Term::Float(_) => json.write_str(&as_text(cell)),
             Term::Atom(Atom::NIL) => json.write_str("[]"),
             Term::Atom(name) => json.write_str(&quoted(&name.text())),
             Term::String(text) => json.write_str(&quoted(text)),
-            Term::Var(variable) => write!(json, "{{\"variable\":{}}}", quoted(&names[&variable].text())),
+            Term::Var(variable) => {
+                let name =
+                    names.get(&variable).map_or_else(|| format!("_{}", variable.index()), Atom::to_string);
+                write!(json, "{{\"variable\":{}}}", quoted(&name))
+            }
             Term::Compound(Atom::DOT, [_, _]) => {
                 let (elements, tail) = heap.list_parts(cell);
                 if tail != Cell::NIL {
@@ -78,7 +84,7 @@ fn value(machine: &Machine, solution: &Solution, term: Cell) -> String {
 
 fn push_array(pending: &mut Vec<Task>, elements: &[Cell]) {
     pending.push(Task::Text("]"));
-    for (at, &element) in elements.iter().enumerate().rev() {
+    for (at, &element) in paced(elements.iter().enumerate().rev()) {
         pending.extend([Task::Term(element), Task::Text(if at == 0 { "[" } else { "," })]);
     }
 }

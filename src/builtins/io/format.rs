@@ -14,7 +14,7 @@ use crate::arithmetic::Number;
 use crate::builtins::builtins;
 use crate::machine::{Machine, Outcome};
 use crate::syntax::MAX_TEXT_BYTES;
-use crate::term::{Atom, Cell, Error, Fault, Record, Terms, atom};
+use crate::term::{Atom, Cell, Error, Fault, Record, Terms, abandonable, atom, digits, paced};
 
 builtins! {
     "format(+Template)", Impure, Det, |machine, [template]| format_on(machine, None, template, Cell::NIL),
@@ -48,7 +48,10 @@ fn format_to(machine: &mut Machine, [sink, template, arguments]: [Cell; 3]) -> O
 }
 
 fn normalize_space(machine: &mut Machine, [sink, text]: [Cell; 2]) -> Outcome {
-    let text = machine.any_text(text)?.split_whitespace().collect::<Vec<_>>().join(" ");
+    let text = machine.any_text(text)?;
+    let mut text: String =
+        abandonable(|| paced(text.split_whitespace()).flat_map(|word| [word, " "]).collect())?;
+    text.pop();
     match TextSink::from_term(machine, sink) {
         Some(sink) => sink.receive(machine, &text),
         None => machine.write_to(Some(sink), &text).map(|()| true),
@@ -60,6 +63,9 @@ fn format_on(machine: &mut Machine, target: Target, template: Cell, arguments: C
     let mut output =
         Columns::starting_at(machine.streams.get(id).map_or(0, |stream| stream.progress().column));
     let result = expand(machine, template, arguments, &mut output);
+    if result.as_ref().is_err_and(|error| matches!(*error.0, Fault::Interrupt)) {
+        return result.map(|()| true);
+    }
     // What came before an error is written too, as it shows where the error is.
     machine.write_interruptibly(id, output.text())?;
     result.map(|()| true)
@@ -75,6 +81,7 @@ fn expand(machine: &mut Machine, template: Cell, arguments: Cell, output: &mut C
     let mut rest = template.chars().peekable();
     while let Some(character) = rest.next() {
         if character == '~' {
+            expansion.machine.poll()?;
             expansion.directive(&mut rest)?;
         } else {
             expansion.output.push(character.encode_utf8(&mut [0; 4]));
@@ -147,21 +154,24 @@ impl Expansion<'_> {
             'a' if argument.is_atomic() => write::plain(self.machine, argument),
             'a' | 's' => match self.machine.any_text(argument) {
                 Ok(text) => Ok(text.to_string()),
+                Err(stop) if matches!(*stop.0, Fault::Interrupt) => Err(stop),
                 Err(_) => Err(self.wrong_type(letter, argument)),
             },
             'c' => {
                 let code = argument.as_int().ok_or_else(|| self.wrong_type(letter, argument))?;
                 Ok(self.character(code)?.to_string().repeat(count.unwrap_or(1)))
             }
-            'e' | 'f' | 'g' => self.float(letter, argument, count.unwrap_or(DEFAULT_DECIMALS)),
-            _ => self.integer(letter, argument, count),
+            'e' | 'f' | 'g' => {
+                abandonable(|| self.float(letter, argument, count.unwrap_or(DEFAULT_DECIMALS)))?
+            }
+            _ => abandonable(|| self.integer(letter, argument, count))?,
         }
     }
 
     fn float(&mut self, letter: char, argument: Cell, decimals: usize) -> Result<String, Error> {
         let number = self.evaluate(argument)?;
         Ok(match letter {
-            'f' if !number.is_float() => numbers::fixed_integer(&number.into_integer()?, decimals),
+            'f' if !number.is_float() => numbers::fixed_integer(number.into_integer()?, decimals),
             'f' => numbers::fixed(number.to_float()?, decimals),
             'e' => numbers::exponential(number.to_float()?, decimals),
             _ => numbers::general(number.to_float()?, decimals),
@@ -172,15 +182,15 @@ impl Expansion<'_> {
         let value: IBig =
             self.evaluate(argument)?.into_integer().map_err(|_| self.wrong_type(letter, argument))?;
         Ok(match (letter, count) {
-            ('d', _) => numbers::decimal(&value, count.unwrap_or(0), None),
+            ('d', _) => numbers::decimal(value, count.unwrap_or(0), None),
             ('D', _) => {
-                numbers::decimal(&value, count.unwrap_or(0), Some(Grouping { separator: ',', size: 3 }))
+                numbers::decimal(value, count.unwrap_or(0), Some(Grouping { separator: ',', size: 3 }))
             }
             ('I', _) => {
-                numbers::decimal(&value, 0, Some(Grouping { separator: '_', size: count.unwrap_or(3) }))
+                numbers::decimal(value, 0, Some(Grouping { separator: '_', size: count.unwrap_or(3) }))
             }
-            ('r', Some(radix @ 2..=36)) => value.in_radix(radix as _).to_string(),
-            ('R', Some(radix @ 2..=36)) => value.in_radix(radix as _).to_string().to_uppercase(),
+            ('r', Some(radix @ 2..=36)) => digits(value, radix as u32),
+            ('R', Some(radix @ 2..=36)) => digits(value, radix as u32).to_uppercase(),
             _ => return Err(self.misuse("~r needs a radix from 2 to 36")),
         })
     }

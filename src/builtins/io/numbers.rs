@@ -2,6 +2,8 @@
 
 use dashu_int::IBig;
 
+use crate::term;
+
 /// Beyond so many decimals, those of any float are zero.
 const EXACT_DECIMALS: usize = 1100;
 
@@ -13,8 +15,8 @@ pub(super) struct Grouping {
 }
 
 /// An integer, with a point before its last `decimals` digits.
-pub(super) fn decimal(value: &IBig, decimals: usize, grouping: Option<Grouping>) -> String {
-    let text = value.to_string();
+pub(super) fn decimal(value: IBig, decimals: usize, grouping: Option<Grouping>) -> String {
+    let text = term::digits(value, 10);
     let (sign, digits) = text.split_at(usize::from(text.starts_with('-')));
     let digits = "0".repeat((decimals + 1).saturating_sub(digits.len())) + digits;
     let (whole, fraction) = digits.split_at(digits.len() - decimals);
@@ -29,8 +31,8 @@ pub(super) fn decimal(value: &IBig, decimals: usize, grouping: Option<Grouping>)
 }
 
 /// An integer as C's `%f` would show it if it lost no digits.
-pub(super) fn fixed_integer(value: &IBig, decimals: usize) -> String {
-    format!("{value}{}{}", if decimals > 0 { "." } else { "" }, "0".repeat(decimals))
+pub(super) fn fixed_integer(value: IBig, decimals: usize) -> String {
+    format!("{}{}{}", term::digits(value, 10), if decimals > 0 { "." } else { "" }, "0".repeat(decimals))
 }
 
 /// As C's `%f`.

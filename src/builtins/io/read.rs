@@ -7,7 +7,7 @@ use crate::builtins::text::TextForm;
 use crate::machine::{Machine, Outcome};
 use crate::stream::{Progress, StreamId};
 use crate::syntax::{Position, Quotes, ReadTerm, Reader, SyntaxError, Variable, WriteOptions, read_one};
-use crate::term::{Atom, Cell, Error, Fault, Record, Terms, atom, term_variables};
+use crate::term::{Atom, Cell, Error, Fault, Record, Terms, abandonable, atom, term_variables};
 
 builtins! {
     "read(?Term)", Impure, Semidet, |machine, [term]| read_term(machine, None, term, Cell::NIL),
@@ -132,11 +132,14 @@ fn prompt(machine: &mut Machine, [old, new]: [Cell; 2]) -> Outcome {
 fn read_text(machine: &mut Machine, text: Cell, term: Cell, options: &ReadOptions) -> Outcome {
     // Here the atom `[]` is its own two characters, not an empty list of them.
     let text = if text.is_atomic() { machine.atomic_text(text) } else { machine.any_text(text) }?;
-    let reading: Reading = with_quotes(machine, options.double_quotes, |Machine { syntax, heap, .. }| {
-        read_one(&text, syntax, heap)
-            .map(Some)
-            .or_else(|error| Reader::new(&text).read(syntax, heap).map_err(|_| error))
-    });
+    let reading: Reading =
+        with_quotes(machine, options.double_quotes, |Machine { syntax, heap, .. }| {
+            abandonable(|| {
+                read_one(&text, syntax, heap)
+                    .map(Some)
+                    .or_else(|error| Reader::new(&text).read(syntax, heap).map_err(|_| error))
+            })
+        })?;
     match reading {
         Ok(read) => deliver(machine, read, term, options),
         Err(_) if options.fails_on_error => Ok(false),

@@ -8,7 +8,7 @@ use crate::builtins::builtins;
 use crate::database::{Definition, PredicateId, Space};
 use crate::machine::{Machine, Outcome};
 use crate::syntax::{TERM_PRIORITY, WriteOptions, push_full_stop, readable_names};
-use crate::term::{Atom, Cell, Error, Fault, Functor, Tag, Terms, atom};
+use crate::term::{Atom, Cell, Error, Fault, Functor, Tag, Terms, abandonable, atom};
 use crate::types;
 
 builtins! {
@@ -57,10 +57,7 @@ type Text = Result<String, Error>;
 impl Machine {
     /// The text of a term. It can be interrupted, and one too long to hold is a resource error.
     pub(in crate::builtins) fn written(&mut self, term: Cell, options: &WriteOptions<'_>) -> Text {
-        let options = WriteOptions { interrupt: Some(&self.interrupt.0), ..*options };
-        let text = self.syntax.write_whole(&self.heap, term, &options);
-        self.poll()?;
-        whole(text.ok())
+        whole(abandonable(|| self.syntax.write_whole(&self.heap, term, options))?.ok())
     }
 
     /// The text of a term under a list of the options of `write_term/2`.
@@ -126,7 +123,7 @@ impl Machine {
             if let (true, text) = self.output_of(goal)? {
                 portrayals.insert(part, text);
             } else if part.tag() == Tag::List {
-                let (elements, tail) = self.heap.list_parts(part);
+                let (elements, tail) = abandonable(|| self.heap.list_parts(part))?;
                 pending.extend([tail].into_iter().filter(|&tail| tail != Cell::NIL));
                 pending.extend(elements.into_iter().rev());
             } else {
@@ -173,12 +170,13 @@ pub(super) fn portrayed(machine: &mut Machine, term: Cell) -> Text {
 
 pub(super) fn canonical(machine: &mut Machine, term: Cell) -> Text {
     let dot_lists = machine.is_iso();
-    let names = if machine.is_iso() { Vec::new() } else { readable_names(&machine.heap, term) };
+    let names =
+        if machine.is_iso() { Vec::new() } else { abandonable(|| readable_names(&machine.heap, term))? };
     machine.written(term, &WriteOptions { dot_lists, variable_names: &names, ..WriteOptions::CANONICAL })
 }
 
 fn clause(machine: &mut Machine, term: Cell) -> Text {
-    whole(machine.syntax.portray_clause(&machine.heap, term))
+    whole(abandonable(|| machine.syntax.portray_clause(&machine.heap, term))?)
 }
 
 /// Refuses a text that the writer had to cut short.
@@ -242,7 +240,8 @@ pub(in crate::builtins) fn list(machine: &mut Machine, predicates: &[PredicateId
         }
         for clause in machine.database.clauses(id).cloned().collect::<Vec<_>>() {
             machine.poll()?;
-            machine.write_output(&whole(machine.syntax.portray_clause(&clause.term, clause.term.root()))?)?;
+            let text = abandonable(|| machine.syntax.portray_clause(&clause.term, clause.term.root()))?;
+            machine.write_output(&whole(text)?)?;
         }
         machine.write_output("\n")?;
     }

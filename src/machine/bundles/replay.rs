@@ -130,8 +130,8 @@ impl Machine {
             .collect();
         for (position, index) in places {
             let (present, other) = (self.heap[index], self.heap[values + position]);
-            self.assign_lastingly(index, other, false);
-            self.assign_lastingly(values + position, present, false);
+            self.assign_lastingly(index, other);
+            self.assign_lastingly(values + position, present);
         }
     }
 }
