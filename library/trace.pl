@@ -1,15 +1,16 @@
 :- module(trace, [trace/0, notrace/0, tracing/0, debug/0, nodebug/0, spy/1, nospy/1, nospyall/0, leash/1,
-                  '$wants_tracer'/1, '$trace_query'/1]).
+                  '$wants_tracer'/2, '$trace_query'/1, '$draw_query'/1]).
 
 % A four-port tracer. It interprets the program's clauses on one path, so compiled code pays nothing for it.
-% The mode is off, leap (stop at spy points), skip(Depth) (stop on leaving that box) or creep.
+% The mode is off, leap (stop at spy points), skip(Depth) (stop on leaving that box), creep, or draw
+% (tell search_tree/2 of each step).
 
-:- dynamic tracer_mode/1, tracer_spied/2, tracer_unleashed/0.
+:- dynamic tracer_mode/1, tracer_spied/2, tracer_unleashed/0, tracer_has_stopped/0.
 
 tracer_mode(off).
 
 %!  trace is det.
-%   Stops at each call, exit, redo and failure of the queries that follow.
+%   Stops at each call, exit, redo and failure of the goals that follow.
 
 trace :- tracer_set_mode(creep).
 
@@ -85,22 +86,29 @@ tracer_set_mode(Mode) :-
     retractall(tracer_mode(_)),
     assertz(tracer_mode(Mode)).
 
-% The toplevel's two questions.
+% The system's ways in. A directive that only declares something is never traced.
 
-'$wants_tracer'(Query) :-
-    \+ tracer_hidden(Query),
-    \+ tracer_mode(off).
+'$wants_tracer'(Origin, Goal) :-
+    ( tracer_mode(creep) ; tracer_mode(leap) ), !,
+    \+ tracer_hidden(Goal),
+    (   Origin == query
+    ;   '$called'(Goal, Called),
+        ( '$program_predicate'(Called) ; Called = (_, _) ; Called = (_ ; _) ; tracer_inside(Called, _, _) )
+    ), !.
 
 '$trace_query'(Query) :-
-    (   tracer_mode(Mode), Mode \== off
-    ->  true
-    ;   Mode = off
-    ),
+    tracer_mode(Mode),
+    retractall(tracer_has_stopped),
     call_cleanup(tracer_body(Query, 1), tracer_restore(Mode)).
 
-% Tracing that a query itself turned on, or that a key changed, ends with the query.
+'$draw_query'(Query) :-
+    tracer_mode(Mode),
+    setup_call_cleanup(tracer_set_mode(draw), tracer_body(Query, 1), tracer_set_mode(Mode)),
+    '$tree_node'(answer).
+
+% Tracing that a query has both turned on and used, or that a key changed, ends with the query.
 tracer_restore(Before) :-
-    (   tracer_mode(off)
+    (   ( tracer_mode(off) ; \+ tracer_has_stopped )
     ->  true
     ;   Before == off
     ->  notrace
@@ -128,6 +136,7 @@ tracer_goals([Goal|Goals], Depth, Stop) :-
     ).
 
 tracer_step(!, Goals, _, Stop) :- !,
+    tracer_note(!),
     Stop = cut(Goals).
 tracer_step((First, Second), Goals, Depth, Stop) :- !,
     tracer_goals([First, Second|Goals], Depth, Stop).
@@ -138,11 +147,32 @@ tracer_step(Goal, Goals, Depth, Stop) :-
     (   ( Goal = (_ -> _) ; Goal = (_ *-> _) )
     ->  tracer_branch(Goal, fail, Depth, Taken),
         tracer_goals([Taken|Goals], Depth, Stop)
-    ;   (   tracer_hidden(Goal)
-        ->  call(Goal)
-        ;   tracer_box(Goal, Depth)
-        ),
+    ;   tracer_mode(Mode),
+        tracer_goal(Mode, Goal, Depth),
         tracer_goals(Goals, Depth, Stop)
+    ).
+
+tracer_goal(Mode, Goal, _) :-
+    tracer_hidden(Goal), !,
+    (   Mode == draw, Goal \== halt
+    ->  true
+    ;   call(Goal)
+    ).
+tracer_goal(off, Goal, Depth) :- !,
+    (   '$program_predicate'(Goal), \+ '$leads_to_trace'(Goal)
+    ->  call(Goal)
+    ;   tracer_reduce(Goal, Depth)
+    ).
+tracer_goal(draw, Goal, Depth) :- !,
+    '$tree_node'(call(Goal)),
+    tracer_reduce(Goal, Depth).
+tracer_goal(_, Goal, Depth) :-
+    tracer_box(Goal, Depth).
+
+tracer_note(Event) :-
+    (   tracer_mode(draw)
+    ->  '$tree_node'(Event)
+    ;   true
     ).
 
 tracer_branch(Either, Or, Depth, Taken) :-
@@ -178,7 +208,8 @@ tracer_box(Goal, Depth) :-
 
 tracer_reduce(Goal, Depth) :-
     '$program_predicate'(Goal), !,
-    '$program_clause'(Goal, Body),
+    '$program_clause'(Goal, Body, Number),
+    tracer_note(clause(Number)),
     tracer_goals([Body], Depth, Stop),
     (   Stop = cut(Rest)
     ->  !,
@@ -191,22 +222,62 @@ tracer_reduce(Goal, Depth) :-
     ;   call(Goal)
     ).
 
-% A control predicate, with its goal arguments put under the tracer.
-tracer_inside(\+ G, D, \+ tracer_body(G, D)).
-tracer_inside(not(G), D, \+ tracer_body(G, D)).
-tracer_inside(once(G), D, once(tracer_body(G, D))).
-tracer_inside(ignore(G), D, ignore(tracer_body(G, D))).
-tracer_inside(forall(G, T), D, forall(tracer_body(G, D), tracer_body(T, D))).
-tracer_inside(findall(X, G, Xs), D, findall(X, tracer_body(G, D), Xs)).
-tracer_inside(catch(G, Ball, R), D, catch(tracer_body(G, D), Ball, tracer_body(R, D))).
-tracer_inside(Call, D, tracer_body(Goal, D)) :-
-    compound(Call),
-    Call =.. [call, Closure|Extra],
-    callable(Closure),
-    Closure \= _:_,
-    Closure =.. Parts,
-    append(Parts, Extra, All),
-    Goal =.. All.
+% A predicate that runs goals, with those put under the tracer.
+tracer_inside(Goal, Depth, Traced) :-
+    compound(Goal),
+    compound_name_arguments(Goal, Name, Arguments),
+    (   Name == call
+    ->  Arguments = [Closure|Extra],
+        Traced = tracer_closure(Closure, Extra, Depth)
+    ;   Name == phrase
+    ->  ( Arguments = [Body, List], Rest = [] ; Arguments = [Body, List, Rest] ),
+        callable(Body),
+        Traced = ( phrase([], List, _), '$grammar_goal'(Body, List, Rest, Called), tracer_body(Called, Depth) )
+    ;   length(Arguments, Arity),
+        functor(Roles, Name, Arity),
+        tracer_roles(Roles),
+        Roles =.. [_|Kinds],
+        maplist(tracer_argument(Depth), Kinds, Arguments, TracedArguments),
+        Traced =.. [Name|TracedArguments]
+    ), !.
+
+tracer_roles(Roles) :-
+    memberchk(Roles,
+              [ \+ goal, not(goal), once(goal), ignore(goal), time(goal), forall(goal, goal),
+                catch(goal, data, goal), call_cleanup(goal, goal), setup_call_cleanup(goal, goal, goal),
+                findall(data, goal, data), findall(data, goal, data, data), aggregate_all(data, goal, data),
+                bagof(data, goal, data), setof(data, goal, data), limit(data, goal),
+                maplist(closure, data), maplist(closure, data, data), maplist(closure, data, data, data),
+                foldl(closure, data, data, data), include(closure, data, data), exclude(closure, data, data),
+                partition(closure, data, data, data), predsort(closure, data, data)
+              ]).
+
+tracer_argument(_, data, Term, Term).
+tracer_argument(Depth, closure, Closure, tracer_call(Closure, Depth)).
+tracer_argument(Depth, goal, Goal, Traced) :-
+    (   nonvar(Goal), Goal = Bound^Inner
+    ->  Traced = Bound^TracedInner,
+        tracer_argument(Depth, goal, Inner, TracedInner)
+    ;   Traced = tracer_body(Goal, Depth)
+    ).
+
+tracer_call(Closure, Depth, A) :- tracer_closure(Closure, [A], Depth).
+tracer_call(Closure, Depth, A, B) :- tracer_closure(Closure, [A, B], Depth).
+tracer_call(Closure, Depth, A, B, C) :- tracer_closure(Closure, [A, B, C], Depth).
+
+tracer_closure(Closure, Extra, Depth) :-
+    tracer_extended(Closure, Extra, Goal),
+    tracer_body(Goal, Depth).
+
+tracer_extended(Closure, Extra, Goal) :-
+    must_be(callable, Closure),
+    (   Closure = Module:Plain
+    ->  Goal = Module:Inner,
+        tracer_extended(Plain, Extra, Inner)
+    ;   Closure =.. Parts,
+        append(Parts, Extra, All),
+        Goal =.. All
+    ).
 
 tracer_port(Port, Goal, Depth) :-
     tracer_mode(Mode),
@@ -220,6 +291,8 @@ tracer_stops(skip(Skipped), _, Depth) :- Depth =< Skipped.
 tracer_stops(leap, Goal, _) :- functor(Goal, Name, Arity), tracer_spied(Name, Arity).
 
 tracer_ask(Port, Goal, Depth) :-
+    retractall(tracer_has_stopped),
+    assertz(tracer_has_stopped),
     flush_output(user_output),
     format(user_error, '   ~w: (~d) ~W',
            [Port, Depth, Goal, [quoted(true), spacing(next_argument), max_depth(10)]]),

@@ -58,7 +58,7 @@ fn check_claim(machine: &mut Machine, [number, goal]: [Cell; 2]) -> Outcome {
     Err(Fault::Domain("analysed_pattern", culprit).into())
 }
 
-fn survey<T>(
+pub(super) fn survey<T>(
     machine: &mut Machine,
     query: Cell,
     read: impl FnOnce(&Survey, &Syntax) -> T,

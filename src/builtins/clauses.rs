@@ -8,6 +8,7 @@ use crate::compile::MAX_PREDICATE_ARITY;
 use crate::database::{Clause, Definition, End, PredicateId, Space, is_protected};
 use crate::library::indicators;
 use crate::load::modules::{Use, as_stored, in_named_module};
+use crate::load::tracing;
 use crate::machine::{Machine, Outcome};
 use crate::term::{Atom, Cell, Error, Fault, Functor, Terms, atom};
 
@@ -40,6 +41,9 @@ pub(super) fn add_clause(
     // Compiled code outlives its clause, and so does what the type checker notes.
     if !clause.is_fact() || functor.untyped().is_some() {
         machine.keep_atoms_in(&clause.term);
+    }
+    if !clause.is_fact() {
+        tracing::note_rule(machine, &clause);
     }
     let predicate = make_dynamic(machine, functor)?;
     let clause = Arc::new(clause);

@@ -68,6 +68,7 @@ const TOPICS: &[&[Builtin]] = &[
     predicates::BUILTINS,
     references::BUILTINS,
     search_tree::BUILTINS,
+    search_tree::record::BUILTINS,
     sorting::BUILTINS,
     statistics::BUILTINS,
     substrings::BUILTINS,

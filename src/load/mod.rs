@@ -20,6 +20,7 @@ mod pipeline;
 mod program;
 mod source;
 pub mod tabled;
+pub mod tracing;
 mod typed;
 
 use std::path::{Path, PathBuf};

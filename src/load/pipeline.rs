@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use super::conditional::Conditions;
 use super::expand::Expander;
+use super::tracing::{self, Origin};
 use super::{Active, Initializations, Loader, Source, attributes, locate, modules, program, source, typed};
 use crate::database::Place;
 use crate::machine::{Machine, Outcome};
@@ -198,7 +199,8 @@ fn directive(machine: &Machine, term: Cell) -> Option<Cell> {
 }
 
 fn run(machine: &mut Machine, goal: Cell, place: Place) -> Result<(), Error> {
-    if !prove(machine, goal)? {
+    let traced = tracing::traced(machine, goal, Origin::Directive)?;
+    if !prove(machine, traced)? {
         report(machine, failure(machine, goal), place, None);
     }
     Ok(())

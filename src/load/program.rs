@@ -64,6 +64,7 @@ pub(super) fn add_clause(
     let clause = Clause::checked(&mut machine.heap, term, Some(place), &machine.database)?;
     if !clause.is_fact() {
         machine.foresee_attributes(&clause);
+        super::tracing::note_rule(machine, &clause);
     }
     let predicate = match machine.state::<Loader>().program.latest {
         Some((file, latest, predicate)) if (file, latest) == (owner, functor) => predicate,

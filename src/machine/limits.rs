@@ -105,6 +105,10 @@ impl Machine {
         self.limits.deadlines.len() - 1
     }
 
+    pub fn has_struck(&self, number: usize) -> bool {
+        self.limits.deadlines.get(number) == Some(&None)
+    }
+
     pub fn lift_deadline(&mut self, number: usize) {
         self.limits.deadlines.truncate(number);
     }

@@ -49,6 +49,12 @@ impl Machine {
         self.mutable.globals[&name].index()
     }
 
+    /// Sets a global variable until the machine backtracks.
+    pub fn set_global(&mut self, name: Atom, value: Cell) {
+        let index = self.global_cell(name);
+        self.assign(index, value);
+    }
+
     pub fn global(&self, name: Atom) -> Option<Cell> {
         self.mutable
             .globals

@@ -10,7 +10,6 @@ mod screen;
 mod session;
 mod signals;
 mod terminal;
-mod tracing;
 
 use std::io::{self, IsTerminal};
 use std::path::Path;
@@ -21,6 +20,7 @@ use session::Session;
 use signals::Signals;
 use terminal::Terminal;
 
+use crate::load::tracing::{self, Origin};
 use crate::load::{self, Loader};
 use crate::machine::Machine;
 use crate::message::{self, Reporter, Severity};
@@ -57,8 +57,8 @@ fn run(machine: &mut Machine, options: &Options) -> Result<i32, Error> {
     configure(machine, options)?;
     let prompts = !options.check && options.toplevel_goal().is_none();
     let is_attended = prompts && io::stdin().is_terminal() && io::stdout().is_terminal();
-    let terminal = is_attended.then(|| Terminal::attach(machine)).flatten();
     let signals = Signals::new(&machine.interrupt);
+    let terminal = is_attended.then(|| Terminal::attach(machine, &signals)).flatten();
     if terminal.is_some() {
         signals.catch();
     }
@@ -164,7 +164,7 @@ fn run_goal_text(machine: &mut Machine, text: &str) -> Result<bool, Error> {
 }
 
 fn run_goal(machine: &mut Machine, goal: Cell) -> Result<bool, Error> {
-    let traced = tracing::traced(machine, goal)?;
+    let traced = tracing::traced(machine, goal, Origin::Query)?;
     let proved = load::prove(machine, traced)?;
     if !proved {
         message::report(machine, load::failure(machine, goal).with_severity(Severity::Error));

@@ -3,7 +3,7 @@
 use super::answers::{Format, Printer, start_line};
 use super::signals::Signals;
 use super::terminal::Terminal;
-use super::tracing;
+use crate::load::tracing::{self, Origin};
 use crate::load::{self, Source};
 use crate::machine::Machine;
 use crate::message::{self, Message};
@@ -77,7 +77,8 @@ impl Session<'_> {
             Request::Clause => load::extend(self.machine, text.to_owned())?,
             Request::Directive(goal) => {
                 let resolved = load::modules::resolve_query(self.machine, goal)?;
-                if !load::prove(self.machine, resolved)? {
+                let traced = tracing::traced(self.machine, resolved, Origin::Directive)?;
+                if !load::prove(self.machine, traced)? {
                     message::report(self.machine, load::failure(self.machine, goal));
                 }
             }
@@ -105,7 +106,7 @@ impl Session<'_> {
 
     fn answer(&mut self, goal: Cell, read: &ReadTerm, text: &str) -> Result<(), Error> {
         let resolved = load::modules::resolve_query(self.machine, goal)?;
-        let traced = tracing::traced(self.machine, resolved)?;
+        let traced = tracing::traced(self.machine, resolved, Origin::Query)?;
         let mut printer = Printer::new(self.machine, self.format, self.terminal.as_mut());
         if let Err(error) = printer.print_all(traced, &read.variables) {
             let mut message = self.explain(error)?;

@@ -12,6 +12,7 @@ use console::{Key, Term};
 use super::completion::Vocabulary;
 use super::editor::{Editor, Typed};
 use super::screen::Screen;
+use super::signals::Signals;
 use crate::machine::Machine;
 use crate::stream::{Buffering, Input, Output, StreamId, Streams};
 
@@ -41,7 +42,7 @@ pub enum Choice {
 
 impl Terminal {
     /// Takes over the machine's standard streams.
-    pub fn attach(machine: &mut Machine) -> Option<Terminal> {
+    pub fn attach(machine: &mut Machine, signals: &Signals) -> Option<Terminal> {
         let editor = Rc::new(RefCell::new(Editor::new().ok()?));
         let steps = machine.progress.clone();
         let screen = Screen::with_status(steps.clone());
@@ -49,6 +50,7 @@ impl Terminal {
             editor: editor.clone(),
             screen: screen.clone(),
             steps: steps.clone(),
+            signals: signals.clone(),
             line: io::Cursor::default(),
         };
         machine.streams = Streams::new(
@@ -128,6 +130,7 @@ struct ProgramInput {
     editor: Rc<RefCell<Editor>>,
     screen: Screen,
     steps: Arc<AtomicU64>,
+    signals: Signals,
     line: io::Cursor<String>,
 }
 
@@ -139,7 +142,8 @@ impl Read for ProgramInput {
         }
         let was_searching = self.screen.end_search();
         let prompt = self.screen.take_line();
-        let typed = self.editor.borrow_mut().read_line(if prompt.is_empty() { "|: " } else { &prompt });
+        let prompt = if prompt.is_empty() { "|: " } else { &prompt };
+        let typed = self.signals.while_editing(|| self.editor.borrow_mut().read_line(prompt));
         if was_searching {
             self.screen.start_search(self.steps.load(Ordering::Relaxed));
         }

@@ -10,6 +10,14 @@ use crate::analysis::procedure::Code;
 use crate::database::{Purity, Space};
 
 impl Survey<'_> {
+    /// Why the query cannot run in bundles from start to end. Without an obstacle it is pure.
+    pub fn first_obstacle(&self) -> Option<String> {
+        let mut goals = self.analysis.kept(self.nodes[0]).flat_map(|(rule, clause)| reached(rule, clause));
+        goals.find_map(|(call, site)| {
+            Some(format!("{} {}", words::indicator(call.functor), self.obstacle(site)?))
+        })
+    }
+
     /// Why the goal stays out of bundles, or leaves them at run time, naming the nearest goal to blame.
     pub(super) fn obstacle(&self, site: &Site) -> Option<String> {
         let is_pure = site.effects.purity == Purity::Pure;

@@ -5,6 +5,7 @@ use crate::bundle::EventKind;
 
 const MARGIN: usize = 20;
 const ROW_HEIGHT: usize = 42;
+const REMARK_HEIGHT: usize = 22;
 /// Lines stop this far above and below the middle of a node.
 const CLEARANCE: usize = 10;
 const INK: &str = "#24292f";
@@ -25,12 +26,13 @@ const LEGEND_WIDTH: usize = 180;
 type Point = (usize, usize);
 
 /// The legend stands on the left, where it is seen however wide the tree is.
-pub fn draw(tree: &Tree, title: &str, remark: Option<&str>) -> String {
+pub fn draw(tree: &Tree, title: &str, remarks: &[String]) -> String {
     let room = |text: &str| CHARACTER_WIDTH * text.chars().count();
     let band = tree.size.width.max(room(title));
     let left = MARGIN + LEGEND_WIDTH + (band - tree.size.width) / 2;
-    let top = MARGIN + CLEARANCE + remark.map_or(0, |_| ROW_HEIGHT);
-    let width = 2 * MARGIN + (LEGEND_WIDTH + band).max(remark.map_or(0, room));
+    let top = MARGIN + CLEARANCE + REMARK_HEIGHT * remarks.len();
+    let width =
+        2 * MARGIN + (LEGEND_WIDTH + band).max(remarks.iter().map(|remark| room(remark)).max().unwrap_or(0));
     let height = top + MARGIN + ROW_HEIGHT * tree.size.rows.max(LEGEND.len());
     let place = |node: &Node| (left + node.x, top + ROW_HEIGHT * node.row);
     let root = (left + tree.size.width / 2, top);
@@ -43,7 +45,12 @@ pub fn draw(tree: &Tree, title: &str, remark: Option<&str>) -> String {
         format!(r#"<rect width="{width}" height="{height}" fill="white"/>"#),
         text(root, "middle", INK, title),
     ];
-    parts.extend(remark.map(|remark| text((MARGIN, MARGIN + CLEARANCE), "start", "#cf222e", remark)));
+    parts.extend(
+        (MARGIN..)
+            .step_by(REMARK_HEIGHT)
+            .zip(remarks)
+            .map(|(y, remark)| text((MARGIN, y), "start", "#cf222e", remark)),
+    );
     parts.extend(legend((MARGIN, top)));
     for node in &tree.nodes {
         let ((x, y), count) = (place(node), format!("({})", node.paths));

@@ -32,7 +32,7 @@ pub mod units;
 use rustc_hash::FxHashMap;
 
 pub use direct::direct_name;
-pub use rename::renamed;
+pub use rename::{names_in, renamed, whole_cells};
 pub use resolve::{Use, qualified, resolve_clause, resolve_goal, resolve_predicates, split};
 pub(super) use sections::{admit, begin_text, end_text};
 pub use sections::{current_module, resolve_query};

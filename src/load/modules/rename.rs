@@ -30,12 +30,12 @@ pub fn renamed(heap: &mut Heap, term: Cell, mut rename: impl FnMut(Functor) -> F
 }
 
 /// The atoms and functors in an array of whole terms, but for list cells.
-pub(super) fn names_in(cells: &[Cell]) -> impl Iterator<Item = Functor> {
+pub fn names_in(cells: &[Cell]) -> impl Iterator<Item = Functor> {
     whole_cells(cells).filter_map(named)
 }
 
 /// The cells of an array that are not the raw words of a box.
-pub(super) fn whole_cells(cells: &[Cell]) -> impl Iterator<Item = Cell> {
+pub fn whole_cells(cells: &[Cell]) -> impl Iterator<Item = Cell> {
     let mut at = 0;
     std::iter::from_fn(move || {
         let cell = *cells.get(at)?;
