@@ -6,7 +6,7 @@ use super::text::TextForm::{self, Atom, Chars, Codes};
 use super::text::character_term;
 use crate::arithmetic::Number;
 use crate::machine::{Machine, Outcome};
-use crate::term::{Cell, Fault, Tag, aside};
+use crate::term::{Cell, Fault, Tag, Terms, aside};
 
 builtins! {
     "atom_chars(?Atom:atomic, ?Chars:ground)", Pure, Semidet, atom_spelling(Chars), "The characters of Atom.";
@@ -142,15 +142,18 @@ fn atom_length(machine: &mut Machine, [atom, length]: [Cell; 2]) -> Outcome {
     } else {
         machine.atom_text(atom)
     };
-    unify_length(machine, &text?, length)
+    unify_length(machine, text?.chars().count(), length)
 }
 
 fn string_length(machine: &mut Machine, [string, length]: [Cell; 2]) -> Outcome {
-    let text = machine.any_text(string)?;
-    unify_length(machine, &text, length)
+    let count = match machine.heap.ascii_string(string) {
+        Some(characters) => characters.len(),
+        None => machine.any_text(string)?.chars().count(),
+    };
+    unify_length(machine, count, length)
 }
 
-fn unify_length(machine: &mut Machine, text: &str, length: Cell) -> Outcome {
+fn unify_length(machine: &mut Machine, count: usize, length: Cell) -> Outcome {
     optional(length, |length| machine.count_argument(length))?;
-    Ok(machine.unify_count(length, text.chars().count()))
+    Ok(machine.unify_count(length, count))
 }

@@ -63,6 +63,10 @@ pub fn report(machine: &mut Machine, message: Message) {
         return kept.push(message);
     }
     let text = message.render(reporter.colour);
+    if machine.streams.is_interactive {
+        // A failure of the output shows when the program next writes.
+        machine.streams.start_user_line().ok();
+    }
     machine.streams.write_user_error(&format!("{text}\n"));
 }
 

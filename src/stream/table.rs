@@ -243,6 +243,11 @@ impl Streams {
         let _ = self.output(self.aliases[&atom!("user_error")]).and_then(|output| output.write_text(text));
     }
 
+    /// Ends a line that the program left unfinished.
+    pub fn start_user_line(&mut self) -> Result<(), Error> {
+        if self.user_output_column() > 0 { self.write_user_output("\n") } else { Ok(()) }
+    }
+
     /// Zero at the start of a line.
     pub fn user_output_column(&self) -> usize {
         self.table[&self.user_output()].progress().column

@@ -10,6 +10,8 @@ const TAG_BITS: u32 = 3;
 const TAG_MASK: u64 = (1 << TAG_BITS) - 1;
 /// Set in the header of a box, clear in that of a compound.
 const BOX_BIT: u64 = 1 << TAG_BITS;
+/// Set in the header of a string whose bytes are its characters.
+const ASCII_BIT: u64 = 1 << 6;
 
 /// The two kinds of variable agree in their low two bits, so one test finds both.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -145,6 +147,15 @@ impl Cell {
 
     pub const fn box_header(kind: BoxKind, bytes: usize) -> Cell {
         Cell((bytes as u64) << 8 | (kind as u64) << 4 | BOX_BIT | Tag::Header as u64)
+    }
+
+    pub fn string_header(text: &str) -> Cell {
+        Cell(Cell::box_header(BoxKind::String, text.len()).0 | if text.is_ascii() { ASCII_BIT } else { 0 })
+    }
+
+    /// For the header of a string that is all ASCII, its length.
+    pub fn ascii_length(self) -> Option<usize> {
+        self.as_box_header().filter(|_| self.0 & ASCII_BIT != 0).map(|(_, bytes)| bytes)
     }
 
     /// For the header of a box, its kind and its size in bytes.

@@ -58,15 +58,18 @@ impl Heap {
 
     pub fn big_integer(&mut self, value: &IBig) -> Cell {
         let small = i64::try_from(value).ok().and_then(Cell::try_int);
-        small.unwrap_or_else(|| self.boxed(BoxKind::BigInt, &value.to_le_bytes()))
+        small.unwrap_or_else(|| {
+            let bytes = value.to_le_bytes();
+            self.boxed(Cell::box_header(BoxKind::BigInt, bytes.len()), &bytes)
+        })
     }
 
     pub fn float(&mut self, value: f64) -> Cell {
-        self.boxed(BoxKind::Float, &value.to_ne_bytes())
+        self.boxed(Cell::box_header(BoxKind::Float, size_of::<f64>()), &value.to_ne_bytes())
     }
 
     pub fn string(&mut self, text: &str) -> Cell {
-        self.boxed(BoxKind::String, text.as_bytes())
+        self.boxed(Cell::string_header(text), text.as_bytes())
     }
 
     /// Starts a compound. The caller pushes its arguments next.
@@ -158,9 +161,8 @@ impl Heap {
         }
     }
 
-    fn boxed(&mut self, kind: BoxKind, bytes: &[u8]) -> Cell {
+    fn boxed(&mut self, header: Cell, bytes: &[u8]) -> Cell {
         let at = self.top();
-        let header = Cell::box_header(kind, bytes.len());
         self.push(header);
         self.cells.resize(at + 1 + header.raw_words(), Cell::default());
         bytemuck::cast_slice_mut(&mut self.cells[at + 1..])[..bytes.len()].copy_from_slice(bytes);

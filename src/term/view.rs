@@ -93,6 +93,12 @@ pub trait Terms {
         &cells[..=cells[0].raw_words()]
     }
 
+    /// The characters of a dereferenced string that is all ASCII. Unlike a view, this takes constant time.
+    fn ascii_string(&self, cell: Cell) -> Option<&[u8]> {
+        let (header, words) = (cell.tag() == Tag::Boxed).then(|| self.box_cells(cell))?.split_first()?;
+        Some(&bytemuck::cast_slice(words)[..header.ascii_length()?])
+    }
+
     /// What clause indexing sees of a term: terms with different keys do not unify. A variable has none.
     #[inline]
     fn key(&self, cell: Cell) -> Option<Cell> {

@@ -40,7 +40,7 @@ impl<'a> Printer<'a> {
     fn print_each(&mut self, search: &mut Search, variables: &[Variable]) -> Result<(), Error> {
         while let Some(rank) = self.next(search)? {
             let solution = Solution::new(self.machine, variables)?;
-            start_line(self.machine)?;
+            self.machine.streams.start_user_line()?;
             let goes_on = match self.format {
                 Format::Text => self.print_text(&solution, rank)?,
                 Format::Json => {
@@ -53,7 +53,7 @@ impl<'a> Printer<'a> {
             }
         }
         if self.format == Format::Text {
-            start_line(self.machine)?;
+            self.machine.streams.start_user_line()?;
             self.write(&format!("{}\n", "false.".red().bold()))?;
         }
         Ok(())
@@ -108,9 +108,4 @@ impl<'a> Printer<'a> {
         self.machine.poll()?;
         self.machine.write_interruptibly(self.machine.streams.user_output(), text)
     }
-}
-
-/// Ends a line that the program left unfinished.
-pub fn start_line(machine: &mut Machine) -> Result<(), Error> {
-    if machine.streams.user_output_column() > 0 { machine.streams.write_user_output("\n") } else { Ok(()) }
 }

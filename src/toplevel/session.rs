@@ -1,6 +1,6 @@
 //! The loop at the prompt: read a term, then answer it, run it or add it.
 
-use super::answers::{Format, Printer, start_line};
+use super::answers::{Format, Printer};
 use super::signals::Signals;
 use super::terminal::Terminal;
 use crate::load::tracing::{self, Origin};
@@ -53,7 +53,7 @@ impl Session<'_> {
 
     fn read(&mut self) -> Result<Option<String>, Error> {
         if self.terminal.is_some() {
-            start_line(self.machine)?;
+            self.machine.streams.start_user_line()?;
         }
         self.machine.streams.flush_all()?;
         match &mut self.terminal {
@@ -134,14 +134,14 @@ impl Session<'_> {
     fn explain(&mut self, error: Error) -> Result<Message, Error> {
         if !matches!(*error.0, Fault::Interrupt) {
             let message = message::explain(self.machine, error)?;
-            return start_line(self.machine).map(|()| message);
+            return self.machine.streams.start_user_line().map(|()| message);
         }
         if let Some(terminal) = &mut self.terminal {
             terminal.discard_pending();
             // The terminal has echoed `^C`.
             self.machine.streams.write_user_output("\n")?;
         }
-        start_line(self.machine).map(|()| Message::warning("interrupted"))
+        self.machine.streams.start_user_line().map(|()| Message::warning("interrupted"))
     }
 }
 

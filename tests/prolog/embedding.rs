@@ -66,6 +66,30 @@ fn another_thread_can_cancel_a_query() {
     assert_eq!(texts(&mut engine, "X = 1"), ["X = 1"]);
 }
 
+/// Each query makes a file just before its long step, and is cancelled when that appears.
+#[test]
+fn a_cancelled_step_changes_nothing() {
+    let mut engine = Engine::new();
+    engine.consult_text(":- dynamic kept/1. :- nb_setval(kept, old).").unwrap();
+    let folder = tempfile::TempDir::new().unwrap();
+    let (canceller, signal) = (engine.canceller(), folder.path().join("started"));
+    for step in ["assertz(kept(_L))", "nb_setval(kept, _L)", "msort(_L, _S), assertz(kept(_S))"] {
+        let query = format!(
+            "length(_L, 3000000), setup_call_cleanup(open({signal:?}, write, _Out), ({step}), \
+             (close(_Out), assertz(cleaned)))"
+        );
+        thread::scope(|scope| {
+            scope.spawn(|| {
+                while std::fs::remove_file(&signal).is_err() {}
+                thread::sleep(Duration::from_millis(2));
+                canceller.cancel();
+            });
+            assert!(matches!(engine.query(&query).unwrap().next(), Some(Err(Error::Cancelled))), "{step}");
+        });
+        assert_eq!(texts(&mut engine, "retract(cleaned), \\+ kept(_), nb_getval(kept, X)"), ["X = old"]);
+    }
+}
+
 #[test]
 fn two_engines_do_not_affect_each_other() {
     let (mut one, mut other) = (Engine::new(), Engine::new());

@@ -163,14 +163,10 @@ fn ctrl_c_stops_the_query_and_keeps_the_program() {
             .press(CTRL_C)
             .expect("interrupted")
             .expect("?- ");
-        // The editor draws the prompt again once it has the keyboard.
-        terminal
-            .enter("read(_).")
-            .expect("|: ")
-            .expect("|: ")
-            .press(CTRL_C)
-            .expect("interrupted")
-            .expect("?- ");
+        // The prompt shows just before the editor has the keyboard, so Ctrl-C comes on either side of that.
+        for _ in 0..20 {
+            terminal.enter("read(_).").expect("|: ").press(CTRL_C).expect("interrupted").expect("?- ");
+        }
         terminal.enter("clause(spin, Body).").expect("Body = spin.");
     });
 }

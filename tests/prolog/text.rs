@@ -105,3 +105,32 @@ fn character_types() {
         ],
     );
 }
+
+#[test]
+fn parts_of_a_text_do_not_depend_on_how_it_is_stored() {
+    let program = "
+        known(_). known(N) :- member(N, [0, 1, 2, 68, 70, 99]).
+        spelled(Codes, B, L, A, Part) :-
+            append(Front, Rest, Codes), length(Front, B), append(Own, Back, Rest), length(Own, L),
+            length(Back, A), string_codes(Part, Own).
+        differs(Codes, B-L-A-Part) :-
+            known(B), known(L), known(A), member(Part, [_, \"\", \"aa\"]), \\+ (var(B), var(L)),
+            findall(B-L-A-Part, spelled(Codes, B, L, A, Part), Expected),
+            ( string_codes(Text, Codes) ; atom_codes(Text, Codes) ),
+            \\+ findall(B-L-A-Part, sub_string(Text, B, L, A, Part), Expected).
+        differences(Start, Cases) :-
+            format(codes(Codes), '~w~*c', [Start, 66, 0'b]), findall(Case, differs(Codes, Case), Cases).";
+    check(
+        program,
+        &[
+            ("differences(aaab, X)", "[]"),
+            ("differences(éaaa, X)", "[]"),
+            ("findall(B, sub_atom(éaaaéaa, B, _, _, aa), X)", "[1,2,5]"),
+            ("findall(B, sub_string(\"ab\", B, _, _, \"\"), X)", "[0,1,2]"),
+            (
+                "findall(C, (member(T, [\"ab\", éb]), between(0, 3, I), string_code(I, T, C)), X)",
+                "[97,98,233,98]",
+            ),
+        ],
+    );
+}

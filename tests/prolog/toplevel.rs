@@ -157,12 +157,42 @@ fn time_counts_the_threads_that_worked() {
 fn the_tracer_shows_four_ports_and_respects_cuts() {
     let program = "n(1). n(2). n(3). big(X) :- n(X), X > 1, !.";
     let run = Run::program(program).input("trace. big(_). notrace. n(1). spy(n/1). big(3).").finish();
-    let ports: Vec<&str> = run.stderr.lines().map(|line| line.trim().split('_').next().unwrap()).collect();
     let first = "Call: (1) big(|Call: (2) n(|Exit: (2) n(1)|Call: (2) 1>1|Fail: (2) 1>1|Redo: (2) n(1)|\
         Exit: (2) n(2)|Call: (2) 2>1|Exit: (2) 2>1|Exit: (1) big(2)";
     let spied = "Call: (2) n(3)|Exit: (2) n(3)|Call: (2) 3>1|Exit: (2) 3>1|Exit: (1) big(3)";
-    assert_eq!(ports.join("|"), format!("{first}|{spied}"));
+    assert_eq!(ports(&run.stderr), format!("{first}|{spied}"));
     assert_eq!(run.stdout, "true.\n\n".repeat(6));
+}
+
+/// The lines of the tracer, without the numbers of variables.
+fn ports(stderr: &str) -> String {
+    stderr.lines().map(|line| line.trim().split('_').next().unwrap()).collect::<Vec<_>>().join("|")
+}
+
+#[test]
+fn the_tracer_starts_in_a_clause_and_follows_directives() {
+    let program = "n(1). n(2). count(0) :- !. count(N) :- M is N - 1, count(M).
+        main :- count(100000), forall(n(X), step(X)).
+        step(X) :- ( X == 2 -> trace ; true ), maplist(n, [X]).
+        :- trace. :- dynamic(quiet/1). :- n(1). :- notrace.";
+    let run = Run::program(program).input("main. n(2). :- trace, n(2).").finish();
+    let [directive, at_prompt] = [1, 2].map(|n| format!("Call: (1) n({n})|Exit: (1) n({n})"));
+    let clause = "Call: (1) maplist(n, [2])|Call: (2) n(2)|Exit: (2) n(2)|Exit: (1) maplist(n, [2])";
+    assert_eq!(ports(&run.stderr), format!("{directive}|{clause}|{at_prompt}"));
+}
+
+#[test]
+fn a_goal_with_effects_is_drawn_on_one_path_and_runs_once() {
+    let program = "n(1). n(2). n(3). show :- n(X), X > 1, write(X). loop :- write(''), loop. spin :- spin.";
+    let input =
+        "search_tree(show, 'show.svg'). search_tree(loop, 'loop.svg'). search_tree(spin, 'spin.svg').";
+    let run = Run::program(program).input(input).finish();
+    let [show, looping, spinning] = ["show.svg", "loop.svg", "spin.svg"]
+        .map(|name| fs::read_to_string(run.folder.path().join(name)).unwrap());
+    assert_eq!(run.stdout, "23\ntrue.\n\ntrue.\n\ntrue.\n\n");
+    assert_eq!((show.matches(">write/1<").count(), show.matches(">clause 3<").count()), (2, 1), "{show}");
+    assert!(looping.contains("cut short") && spinning.contains("cut short") && !show.contains("cut short"));
+    run.assert_stderr_has(&["Drawn on one path: show/0 stays out of bundles", "calls write/1"]);
 }
 
 #[test]

@@ -17,6 +17,9 @@ use crate::analysis::{Analysis, CallInfo, EntryId};
 use crate::database::{Database, Definition, Form, Generation, Goal, PredicateId, Space};
 use crate::term::{Cell, Functor, Heap, Tag, Terms};
 
+/// Compiling a larger clause, or building its terms, would keep an interrupt waiting.
+const LARGEST_CLAUSE_CELLS: usize = 1 << 18;
+
 /// It only grows, so a search can go on with any later version.
 #[derive(Clone, Default)]
 pub struct Program {
@@ -203,6 +206,9 @@ impl Program {
         }
         if let Some(table) = self.table(id, source.database) {
             return Kind::Table(table);
+        }
+        if source.database.clauses(id).any(|clause| clause.term.cells().len() > LARGEST_CLAUSE_CELLS) {
+            return Kind::Unsupported;
         }
         let analysed = source.analysis.entry(source.database, entry).clauses.as_ref().map(|clauses| {
             let copies = clauses
