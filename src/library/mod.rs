@@ -67,6 +67,15 @@ pub fn exporting(functor: Functor) -> Option<&'static Library> {
     LIBRARIES.iter().filter(mentions).find(|library| library.exports().predicates.contains(&functor))
 }
 
+pub fn exporting_operator(name: &str) -> Option<&'static Library> {
+    LIBRARIES.iter().filter(|library| library.header().contains(name)).find(|library| {
+        let list = &library.exports().list;
+        let mut operators =
+            list.list_parts(list.root()).0.into_iter().filter_map(|item| list.matching(item, atom!("op")));
+        operators.any(|[_, _, own]| own.as_atom().is_some_and(|own| *own.text() == *name))
+    })
+}
+
 /// The text of a file name, which may be written in segments: `dcg/basics`.
 pub fn path_text(terms: &impl Terms, mut path: Cell) -> Option<String> {
     const MOST_SEGMENTS: usize = 256;

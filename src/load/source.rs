@@ -89,8 +89,13 @@ impl Source {
     }
 
     pub fn syntax_error(&self, error: &SyntaxError) -> Message {
-        Message::error(format!("syntax error: {}", error.message))
-            .at(self.mark(self.place(error.position), None))
+        let mark = self.mark(self.place(error.position), None);
+        let token = &mark.text[mark.span.clone()];
+        let exporter =
+            library::exporting_operator(token).filter(|_| error.message.starts_with("operator expected"));
+        let advice =
+            exporter.map(|it| format!("`:- use_module(library({})).` makes {token} an operator", it.name));
+        Message::error(format!("syntax error: {}", error.message)).help(advice).at(mark)
     }
 
     /// Marks the first `word` from `place` on, or else the place itself.

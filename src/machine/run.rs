@@ -7,7 +7,7 @@ use crate::compile::{
     is_control,
 };
 use crate::database::{BuiltinId, Space};
-use crate::term::{Cell, Error, Fault, Functor, Terms, abandonable, atom};
+use crate::term::{Cell, Error, Fault, Functor, Terms, abandonable, atom, breakable, unbroken};
 
 /// No built-in has more arguments.
 const MOST_BUILTIN_ARGUMENTS: usize = 12;
@@ -82,19 +82,20 @@ impl Machine {
     /// Runs from `stacks.next` until the innermost query has a solution, or no more.
     pub(super) fn run(&mut self) -> Outcome {
         loop {
-            match self.run_until_error() {
+            match abandonable(|| unbroken(|| self.run_until_error())).flatten() {
                 Err(error) => self.throw(error)?,
                 outcome => return outcome,
             }
         }
     }
 
+    /// An interrupt may end the inner loop and pure built-ins at any checkpoint, since unwinding undoes all
+    /// that they do. Any other step says for itself which of its parts are [`abandonable`].
     fn run_until_error(&mut self) -> Outcome {
         loop {
             let (code, registers) = (&self.program.code, &mut *self.registers.0);
-            let stop = abandonable(|| {
-                execute(code, &mut self.heap, &mut self.stacks, registers, &mut self.evaluator)
-            })?;
+            let stop =
+                breakable(|| execute(code, &mut self.heap, &mut self.stacks, registers, &mut self.evaluator));
             if let Stop::Call(target) =
                 stop.inspect_err(|_| self.culprit = Some(Functor::new(atom!("is"), 2)))?
             {
@@ -160,11 +161,11 @@ impl Machine {
         self.poll()?;
         let Installed { function, may_keep_atoms, is_pure } = self.builtins[builtin.0 as usize];
         if may_keep_atoms && self.holds_atoms() {
-            abandonable(|| self.keep_atoms_of(arguments))?;
+            breakable(|| self.keep_atoms_of(arguments));
         }
         // Taken apart, since copying the whole result would wait for the store of its one byte.
         let result =
-            if is_pure { abandonable(|| function(self, arguments))? } else { function(self, arguments) };
+            if is_pure { breakable(|| function(self, arguments)) } else { function(self, arguments) };
         let outcome = match result {
             Ok(solved) => Ok(solved),
             Err(error) => {

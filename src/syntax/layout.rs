@@ -2,11 +2,13 @@
 
 use rustc_hash::FxHashMap;
 
-use super::spelling::{push_full_stop, variable_name};
+use super::spelling::{push_full_stop, quoted_atom, variable_name};
 use super::{ARGUMENT_PRIORITY, MAX_TEXT_BYTES, Syntax, TERM_PRIORITY, WriteOptions};
-use crate::term::{Atom, Cell, Pace, PlaceMap, Term, Terms, atom, is_acyclic, paced};
+use crate::term::{Atom, Cell, Functor, Pace, PlaceMap, Term, Terms, atom, is_acyclic, paced};
 
 const INDENT: usize = 4;
+/// A goal that would pass this column gets a line for each argument.
+const RIGHT_MARGIN: usize = 79;
 
 /// The arguments of these get a line each when one of them is a control construct.
 const META_PREDICATES: &[&str] = &[
@@ -94,6 +96,7 @@ enum Piece {
     Branches(Cell, usize),
     /// A goal that is an argument, and so needs brackets if it is a conjunction.
     Argument(Cell, usize),
+    Term(Cell),
 }
 
 struct Layout<'a> {
@@ -143,6 +146,7 @@ impl Layout<'_> {
                 self.then([Piece::Text("( "), inside, Piece::NewLine(column), Piece::Text(")")]);
             }
             Piece::Argument(goal, column) => self.body(goal, column),
+            Piece::Term(term) => self.term(term, ARGUMENT_PRIORITY),
         }
     }
 
@@ -169,16 +173,34 @@ impl Layout<'_> {
                 if arguments.iter().any(|&argument| self.is_control(argument))
                     && META_PREDICATES.contains(&&*name.text()) =>
             {
-                self.text += &format!("{name}(");
-                let column = column + name.text().len() + 1;
-                self.pending.push(Piece::Text(")"));
-                for &argument in arguments[1..].iter().rev() {
-                    self.then([Piece::Text(","), Piece::NewLine(column), Piece::Argument(argument, column)]);
-                }
-                self.pending.push(Piece::Argument(arguments[0], column));
+                self.spread(name, arguments, column, Piece::Argument);
             }
-            _ => self.term(body, ARGUMENT_PRIORITY),
+            view => {
+                let start = self.text.len();
+                self.term(body, ARGUMENT_PRIORITY);
+                let written = &self.text[start..];
+                if let Term::Compound(name, arguments @ [_, _, ..]) = view
+                    && column + written.chars().count() > RIGHT_MARGIN
+                    && written.starts_with(&format!("{}(", quoted_atom(&name.text())))
+                    && Functor::new(name, arguments.len()).untyped().is_none()
+                {
+                    self.text.truncate(start);
+                    self.spread(name, arguments, column, |argument, _| Piece::Term(argument));
+                }
+            }
         }
+    }
+
+    /// A compound with its arguments one under another.
+    fn spread(&mut self, name: Atom, arguments: &[Cell], column: usize, piece: fn(Cell, usize) -> Piece) {
+        let opening = format!("{}(", quoted_atom(&name.text()));
+        let column = column + opening.chars().count();
+        self.text += &opening;
+        self.pending.push(Piece::Text(")"));
+        for &argument in arguments[1..].iter().rev() {
+            self.then([Piece::Text(","), Piece::NewLine(column), piece(argument, column)]);
+        }
+        self.pending.push(piece(arguments[0], column));
     }
 
     fn branches(&mut self, body: Cell, column: usize) {

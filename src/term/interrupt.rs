@@ -79,6 +79,17 @@ pub fn unbroken<T>(work: impl FnOnce() -> T) -> T {
     result
 }
 
+/// Inside [`unbroken`], does work that may be ended after all, at the enclosing [`abandonable`]. That costs
+/// less than one of its own.
+#[inline(always)]
+pub fn breakable<T>(work: impl FnOnce() -> T) -> T {
+    debug_assert!(!MAY_ABANDON.get());
+    MAY_ABANDON.set(true);
+    let result = work();
+    MAY_ABANDON.set(false);
+    result
+}
+
 #[cold]
 pub fn checkpoint() {
     if cfg!(panic = "unwind") && MAY_ABANDON.get() && HEEDED.with_borrow(Interrupt::take) {

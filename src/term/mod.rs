@@ -44,7 +44,7 @@ pub use cell::{BoxKind, Cell, Functor, Tag};
 pub use error::{Error, Fault};
 pub use heap::Heap;
 pub use interrupt::{
-    Interrupt, LONG_INTEGER_BITS, Pace, abandonable, aside, checkpoint, digits, paced, unbroken,
+    Interrupt, LONG_INTEGER_BITS, Pace, abandonable, aside, breakable, checkpoint, digits, paced, unbroken,
 };
 pub use order::{compare_integer_with_float, identical, is_variant, standard_order};
 pub use record::Record;

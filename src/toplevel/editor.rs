@@ -5,16 +5,18 @@ use std::cell::Cell;
 use std::fs;
 use std::path::PathBuf;
 
+use colored::Colorize;
 use rustyline::completion::{Completer, Pair};
 use rustyline::error::ReadlineError;
 use rustyline::highlight::{CmdKind, Highlighter};
+use rustyline::hint::{Hint, Hinter};
 use rustyline::history::FileHistory;
 use rustyline::validate::{ValidationContext, ValidationResult, Validator};
-use rustyline::{CompletionType, Config, Context, Helper, Hinter};
+use rustyline::{CompletionType, Config, Context, Helper};
 
 use super::completion::Vocabulary;
 use super::highlight::highlight;
-use crate::syntax::Dialect;
+use crate::syntax::{Dialect, Rule};
 
 const HISTORY_ENTRIES: usize = 2000;
 
@@ -32,13 +34,16 @@ pub enum Typed {
 }
 
 /// What the editor knows of Prolog.
-#[derive(Helper, Hinter)]
+#[derive(Helper)]
 struct Assistant {
     vocabulary: Vocabulary,
     dialect: Dialect,
     /// Set for the last drawing of a line, which marks no bracket.
     is_finished: Cell<bool>,
 }
+
+/// Words after the cursor that are not for typing.
+struct Reminder(&'static str);
 
 impl Editor {
     pub fn new() -> Result<Editor, ReadlineError> {
@@ -93,6 +98,34 @@ impl Validator for Assistant {
     }
 }
 
+impl Hinter for Assistant {
+    type Hint = Reminder;
+
+    /// Says why Enter has only started a new line.
+    fn hint(&self, text: &str, cursor: usize, _: &Context<'_>) -> Option<Reminder> {
+        if cursor < text.len() || !text.ends_with('\n') {
+            return None;
+        }
+        let lexemes = self.dialect.lexemes(text);
+        let last = lexemes.last()?;
+        if last.rule == Rule::unclosed {
+            return Some(Reminder("% a quote or a comment is open; Ctrl-C starts again"));
+        }
+        let has_ended = self.dialect.clause_length(&text[last.start..]).is_some();
+        (!has_ended).then_some(Reminder("% go on, and end with a full stop"))
+    }
+}
+
+impl Hint for Reminder {
+    fn display(&self) -> &str {
+        self.0
+    }
+
+    fn completion(&self) -> Option<&str> {
+        None
+    }
+}
+
 impl Completer for Assistant {
     type Candidate = Pair;
 
@@ -104,6 +137,10 @@ impl Completer for Assistant {
 impl Highlighter for Assistant {
     fn highlight<'l>(&self, line: &'l str, cursor: usize) -> Cow<'l, str> {
         highlight(line, self.dialect, (!self.is_finished.get()).then_some(cursor)).into()
+    }
+
+    fn highlight_hint<'h>(&self, hint: &'h str) -> Cow<'h, str> {
+        hint.dimmed().to_string().into()
     }
 
     fn highlight_char(&self, _: &str, _: usize, kind: CmdKind) -> bool {

@@ -70,6 +70,9 @@ impl Session<'_> {
             Ok(None) => return Ok(true),
             Err(error) => {
                 message::report(self.machine, syntax_error("prompt", text, &error));
+                if self.terminal.is_some() {
+                    self.machine.streams.write_user_output("\n")?;
+                }
                 return Ok(true);
             }
         };
@@ -111,10 +114,15 @@ impl Session<'_> {
         if let Err(error) = printer.print_all(traced, &read.variables) {
             let mut message = self.explain(error)?;
             let heap = &self.machine.heap;
-            let is_unknown = |(functor, _)| !message::is_known(&self.machine.database, functor);
-            if goal.is_compound() && is_ground(heap, goal) && heap.callable(goal).is_some_and(is_unknown) {
+            let is_unknown = heap
+                .callable(goal)
+                .is_some_and(|(functor, _)| !message::is_known(&self.machine.database, functor));
+            if goal.is_compound() && is_ground(heap, goal) && is_unknown {
                 let fact = text.trim_start_matches("?-").trim().trim_end_matches('.');
                 message = message.help([format!("that was a query; to add a fact, type `assertz({fact}).`")]);
+            }
+            if [atom!("exit"), atom!("quit")].map(Cell::from).contains(&goal) && is_unknown {
+                message = message.help(["`halt.` or Ctrl-D exits"]);
             }
             message::report(self.machine, message);
         }

@@ -119,7 +119,8 @@ impl Terminal {
                 Key::Char('.' | 'q' | 'c' | '\u{4}') | Key::Enter | Key::Escape | Key::CtrlC => {
                     return Ok(Choice::Stop);
                 }
-                _ => terminal.write_str(&format!("{}{line} ", KEYS.dimmed()))?,
+                Key::Char('h' | '?') => terminal.write_str(&format!("{}{line} ", KEYS.dimmed()))?,
+                _ => self.has_hinted = false,
             }
         }
     }

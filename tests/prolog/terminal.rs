@@ -130,7 +130,12 @@ fn tab_completes_predicates_flags_and_files() {
 #[test]
 fn input_may_span_lines_or_hold_several_queries() {
     with_terminal(|terminal| {
-        terminal.press("X is 20\r+ 22.\r").expect("X = 42.").expect("?- ");
+        terminal
+            .press("X is 20\r")
+            .expect("end with a full stop")
+            .press("+ 22.\r")
+            .expect("X = 42.")
+            .expect("?- ");
         terminal.press("\x1b[200~p(X) :-\n  X is 6 * 9.\np(Y).\x1b[201~\r").expect("Y = 54.").expect("?- ");
         terminal
             .enter("write('Name: '), read(N).")

@@ -43,7 +43,7 @@ fn the_prompt_takes_rules_directives_and_data() {
 #[test]
 fn errors_are_in_words_and_the_toplevel_goes_on() {
     let input = "atom_length(X, _).\nX is foo + 1.\nlenght([], _).\nparent(a).\nlikes(ann, tea).\nf(a b).\n\
-        throw(ball).\nset(threads, 0).\nX = 1.\nunfinished(";
+        throw(ball).\nset(threads, 0).\nquit.\nX #= 1.\nX = 1.\nunfinished(";
     let run = Run::program("parent(a, b).").input(input).finish();
     assert_eq!((run.stdout.trim(), run.status), ("X = 1.", Some(0)));
     run.assert_stderr_has(&[
@@ -56,6 +56,8 @@ fn errors_are_in_words_and_the_toplevel_goes_on() {
         "prompt:1:5",
         "uncaught exception: ball",
         "the flag threads cannot be 0",
+        "`halt.` or Ctrl-D exits",
+        "`:- use_module(library(clpfd)).` makes #= an operator",
         "ends before a full stop",
     ]);
 }

@@ -149,8 +149,14 @@ d(A, _) :-
               b
             ),
             \"s\"),
+    'a goal'(that_would_not_fit_on_its_line,
+             gets_a_line_for_each_of_its_arguments,
+             (A, B)),
     B is A+1.
 
 ";
-    assert_eq!(output(&format!("{listing}a(_). b. b(_, _). e. f. main :- listing(d).")), listing);
+    assert_eq!(
+        output(&format!("{listing}a(_). 'a goal'(_, _, _). b. b(_, _). e. f. main :- listing(d).")),
+        listing
+    );
 }
