@@ -9,7 +9,7 @@ use super::Loader;
 use crate::database::Place;
 use crate::machine::Machine;
 use crate::message::{Mark, Message};
-use crate::syntax::{Position, SyntaxError};
+use crate::syntax::{Position, SyntaxError, is_symbol_character};
 use crate::term::{Atom, Cell, Error, Fault, Terms};
 use crate::{library, stream};
 
@@ -160,8 +160,8 @@ fn token_length(text: &str) -> usize {
     if text.starts_with(":- ") {
         return text.trim_end().len();
     }
-    let word = text.find(|character| !is_word_part(character)).unwrap_or(text.len());
-    word.max(text.chars().next().map_or(0, char::len_utf8))
+    let run = |is_part: fn(char) -> bool| text.len() - text.trim_start_matches(is_part).len();
+    run(is_word_part).max(run(is_symbol_character)).max(text.chars().next().map_or(0, char::len_utf8))
 }
 
 fn is_word_part(character: char) -> bool {

@@ -31,7 +31,7 @@ pub use layout::readable_names;
 pub use lexer::{Lexeme, Rule};
 pub use operators::{Fixity, Operator, Operators, Specifier};
 pub use reader::{ReadTerm, Reader, Variable, read_number, read_one};
-pub use spelling::{float_text, push_full_stop, quoted_atom, variable_name};
+pub use spelling::{float_text, is_symbol_character, push_full_stop, quoted_atom, variable_name};
 pub use writer::{MAX_TEXT_BYTES, WriteOptions};
 
 /// The priority of a clause, or of a term in brackets.

@@ -72,7 +72,7 @@ pub(super) fn would_join(last: char, next: char) -> bool {
     }
 }
 
-pub(super) fn is_symbol_character(character: char) -> bool {
+pub fn is_symbol_character(character: char) -> bool {
     match character {
         '<'..='@' | '-'..='/' | ':' | '\\' | '+' | '*' | '^' | '~' | '#' | '$' | '&' => true,
         _ => !character.is_ascii() && is_token(Rule::symbol, character.encode_utf8(&mut [0; 4])),
