@@ -1,4 +1,6 @@
-:- module(aggregate, [aggregate_all/3, aggregate_all/4, aggregate/3, aggregate/4, foreach/2]).
+:- module(aggregate,
+          [ aggregate_all/3, aggregate_all/4, aggregate/3, aggregate/4, foreach/2, free_variables/4
+          ]).
 
 % An operation is count, sum(Expression), max(Expression), min(Expression), max(Expression, Witness),
 % min(Expression, Witness), bag(Template) or set(Template). A template is an operation, or any other
@@ -13,8 +15,18 @@
 %   bag(T) or set(T). Fails for the maximum or minimum of nothing.
 aggregate_all(Template, Goal, Result) :-
     aggregate_plan(Template, Plan, Sample),
-    findall(Sample, Goal, Samples),
-    aggregate_reduce(Plan, Samples, Result).
+    (   aggregate_combines(Plan, Operation, Reduction)
+    ->  findall(Total, ( Goal, '$combine_in_bag'(Operation, Sample, Total) ), Totals),
+        aggregate_reduce(Reduction, Totals, Result)
+    ;   findall(Sample, Goal, Samples),
+        aggregate_reduce(Plan, Samples, Result)
+    ).
+
+% These need no more than one number at a time.
+aggregate_combines(count, sum, sum).
+aggregate_combines(sum, sum, sum).
+aggregate_combines(max, max, max).
+aggregate_combines(min, min, min).
 
 %!  aggregate_all(+Template, ?Discriminator, :Goal, -Result) is semidet.
 %   Like aggregate_all/3, but counts solutions that agree on Discriminator and Template once.
@@ -126,3 +138,16 @@ aggregate_columns([Plan|Plans], Rows, [Result|Results]) :-
 aggregate_first_column([], [], []).
 aggregate_first_column([[First|Rest]|Rows], [First|Column], [Rest|Rests]) :-
     aggregate_first_column(Rows, Column, Rests).
+
+%!  free_variables(+Goal, +Template, +Variables0, -Variables) is det.
+%   Adds to the front of Variables0 those of Goal that bagof/3 would take as free, the last first.
+free_variables(Goal, Template, Variables0, Variables) :-
+    (   nonvar(Goal),
+        Goal = Bound^Inner
+    ->  free_variables(Inner, Bound-Template, Variables0, Variables)
+    ;   term_variables(Template-Variables0, Known),
+        term_variables(Known-Goal, All),
+        append(Known, Free, All),
+        reverse(Free, Latest),
+        append(Latest, Variables0, Variables)
+    ).

@@ -4,7 +4,8 @@
             '$wake'/1,
             '$copy_constrained'/2,
             '$detached'/2,
-            '$attach'/1
+            '$attach'/1,
+            '$recover'/3
           ]).
 
 %!  copy_term(@Term, -Copy, -Goals) is det.
@@ -40,6 +41,11 @@ attributes_put(att(Name, Value, Rest), Variable) :-
 '$attach'([Goals|Lists]) :-
     attributes_call(Goals),
     '$attach'(Lists).
+
+'$recover'(Ball-Goals, Catcher, Recovery) :-
+    attributes_call(Goals),
+    Catcher = Ball,
+    call(Recovery).
 
 attributes_call([]).
 attributes_call([Goal|Goals]) :-

@@ -1,4 +1,4 @@
-:- module(debug, [debug/1, nodebug/1, debugging/1, debug/3, assertion/1]).
+:- module(debug, [debug/1, nodebug/1, debugging/1, debug/3, assertion/1, debugging/2, list_debug_topics/0]).
 
 :- meta_predicate assertion(0).
 :- dynamic debug_topic/1.
@@ -34,3 +34,16 @@ assertion(Goal) :-
     ->  throw(error(assertion_failed(Goal), _))
     ;   true
     ).
+
+%!  debugging(+Topic, -IsOn) is det.
+%   IsOn is `true` if the messages of Topic are on, and else `false`.
+debugging(Topic, IsOn) :-
+    (   debugging(Topic)
+    ->  IsOn = true
+    ;   IsOn = false
+    ).
+
+%!  list_debug_topics is det.
+%   Writes the topics that are on.
+list_debug_topics :-
+    forall(distinct(debug_topic(Topic)), format('~q~n', [Topic])).

@@ -1,4 +1,7 @@
-:- module(plunit, [begin_tests/1, begin_tests/2, end_tests/1, run_tests/0, run_tests/1]).
+:- module(plunit,
+          [ begin_tests/1, begin_tests/2, end_tests/1, run_tests/0, run_tests/1, set_test_options/1,
+            load_test_files/1
+          ]).
 
 % Between begin_tests/1 and end_tests/1, each clause of test(Name) or test(Name, Options) is a test.
 % Its body becomes a predicate of its own, so it is expanded and qualified like any other code.
@@ -225,3 +228,18 @@ plunit_report(wrong(Format, Arguments), Options, Place, Test, Verdict) :-
 plunit_message(Kind, File:Line, Test, Format, Arguments) :-
     format(atom(Text), Format, Arguments),
     print_message(Kind, format('~w:~d: test ~q: ~w', [File, Line, Test, Text])).
+
+%!  set_test_options(+Options) is det.
+%   Accepts the options of other systems. Tests are always loaded, and run only by run_tests/0,1.
+set_test_options(Options) :-
+    must_be(list, Options).
+
+%!  load_test_files(+Options) is det.
+%   Loads the file Name.plt beside each loaded Name.pl that has one.
+load_test_files(_) :-
+    forall(( source_file(File),
+             file_name_extension(Base, _, File),
+             file_name_extension(Base, plt, Tests),
+             exists_file(Tests)
+           ),
+           ensure_loaded(Tests)).

@@ -1,4 +1,7 @@
-:- module(records, [recorda/2, recorda/3, recordz/2, recordz/3, recorded/2, recorded/3, flag/3]).
+:- module(records,
+          [ recorda/2, recorda/3, recordz/2, recordz/3, recorded/2, recorded/3, flag/3, get_flag/2,
+            set_flag/2
+          ]).
 
 :- dynamic(records_entry/2).        % Key, Value
 :- dynamic(records_flag/2).         % Key, Value
@@ -53,3 +56,14 @@ flag(Key, Old, New) :-
 records_key(Key, General) :-
     functor(Key, Name, Arity),
     functor(General, Name, Arity).
+
+%!  get_flag(+Key, -Value) is det.
+%   Value is what flag/3 keeps under Key.
+get_flag(Key, Value) :-
+    flag(Key, Current, Current),
+    Value = Current.
+
+%!  set_flag(+Key, +Value) is det.
+%   Like flag/3, without the old value.
+set_flag(Key, Value) :-
+    flag(Key, _, Value).

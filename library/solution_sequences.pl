@@ -1,5 +1,7 @@
 :- module(solution_sequences,
-          [limit/2, offset/2, call_nth/2, distinct/1, distinct/2, order_by/2, group_by/4]).
+          [ limit/2, offset/2, call_nth/2, distinct/1, distinct/2, order_by/2, group_by/4, findnsols/4,
+            findnsols/5, reduced/1, reduced/3
+          ]).
 
 :- meta_predicate
     limit(+, 0), offset(+, 0), call_nth(0, ?), distinct(0), distinct(?, 0), order_by(+, 0),
@@ -95,3 +97,57 @@ group_by(By, Template, Goal, Bag) :-
     term_variables(Free-Goal, All),
     append(Free, Others, All),
     bagof(Template, Others^Goal, Bag).
+
+:- meta_predicate findnsols(+, ?, 0, -), findnsols(+, ?, 0, -, ?), reduced(0), reduced(?, 0, +).
+
+%!  findnsols(+Count, ?Template, :Goal, -Solutions) is nondet.
+%   Like findall/3 for the first Count solutions, and on backtracking for the next Count.
+findnsols(Count, Template, Goal, Solutions) :-
+    findnsols(Count, Template, Goal, Solutions, []).
+
+%!  findnsols(+Count, ?Template, :Goal, -Solutions, ?Tail) is nondet.
+%   Like findnsols/4, with Tail in place of the final []. Count may be count(N), for nb_setarg/3 to change.
+findnsols(Count, Template, Goal, Solutions, Tail) :-
+    (   nonvar(Count),
+        Count = count(Size)
+    ->  Limit = Count
+    ;   Size = Count,
+        Limit = count(Count)
+    ),
+    must_be(nonneg, Size),
+    (   Size =:= 0
+    ->  Solutions = Tail
+    ;   copy_term(Template-Goal, Copy-Own),
+        duplicate_term(batch(0, []), Batch),
+        (   call_cleanup(Own, IsLast = true),
+            findnsols_add(Batch, Copy, Found),
+            (   IsLast == true
+            ->  !
+            ;   arg(1, Limit, Most),
+                Found >= Most
+            )
+        ;   true
+        ),
+        arg(2, Batch, Latest),
+        nb_setarg(1, Batch, 0),
+        nb_setarg(2, Batch, []),
+        reverse(Latest, InOrder),
+        append(InOrder, Tail, Solutions)
+    ).
+
+findnsols_add(Batch, Solution, Found) :-
+    Batch = batch(Before, Earlier),
+    Found is Before + 1,
+    nb_setarg(1, Batch, Found),
+    duplicate_term(Solution, Copy),
+    nb_linkarg(2, Batch, [Copy|Earlier]).
+
+%!  reduced(:Goal) is nondet.
+%   The same as distinct/1.
+reduced(Goal) :-
+    distinct(Goal).
+
+%!  reduced(?Witness, :Goal, +Options) is nondet.
+%   The same as distinct/2. It forgets no solution, whatever size_limit(Count) allows.
+reduced(Witness, Goal, _) :-
+    distinct(Witness, Goal).

@@ -1,4 +1,4 @@
-:- module(statistics, [time/1]).
+:- module(statistics, [time/1, statistics/0]).
 
 :- meta_predicate time(0).
 
@@ -42,3 +42,10 @@ time_report(counters(Inferences0, Cpu0, Wall0, BundleSteps0, PathSteps0)) :-
         ),
         format(user_error, '~D steps in bundles, mean width ~1f, ~d ~a~n', [BundleSteps, Width, Threads, Noun])
     ).
+
+%!  statistics is det.
+%   Reports on standard error the time and the inferences so far.
+statistics :-
+    statistics(cputime, Cpu),
+    statistics(inferences, Inferences),
+    format(user_error, '~N% ~3f seconds of CPU time for ~D inferences~n', [Cpu, Inferences]).

@@ -1,6 +1,6 @@
 :- module(terms,
           [ variant/2, subsumes/2, subsumes_chk/2, same_functor/2, mapargs/3, mapsubterms/3, numbervars/1,
-            nonground/2
+            nonground/2, numbervars/4, term_singletons/2, var_number/2
           ]).
 
 :- meta_predicate mapargs(2, ?, ?), mapsubterms(2, ?, ?).
@@ -59,3 +59,70 @@ numbervars(Term) :-
 %   Variable is the first variable of Term.
 nonground(Term, Variable) :-
     term_variables(Term, [Variable|_]).
+
+%!  numbervars(?Term, +Start, -End, +Options) is det.
+%   Like numbervars/3, with the options singletons(Bool), functor_name(Name) and attvar(error|skip|bind).
+numbervars(Term, Start, End, Options) :-
+    must_be(integer, Start),
+    option(functor_name(Name), Options, '$VAR'),
+    option(attvar(Treatment), Options, error),
+    term_variables(Term, All),
+    partition(attvar, All, Attributed, Plain),
+    (   ( Attributed == [] ; Treatment == skip )
+    ->  Variables = Plain
+    ;   Treatment == bind
+    ->  maplist(del_attrs, Attributed),
+        Variables = All
+    ;   type_error(free_of_attvar, Term)
+    ),
+    (   option(singletons(true), Options)
+    ->  term_singletons(Term, Singletons),
+        Unnamed =.. [Name, '_'],
+        exclude(attvar, Singletons, Anonymous),
+        maplist(=(Unnamed), Anonymous)
+    ;   true
+    ),
+    foldl(terms_number(Name), Variables, Start, End).
+
+terms_number(Name, Variable, Number, Next) :-
+    (   var(Variable)
+    ->  Variable =.. [Name, Number],
+        Next is Number + 1
+    ;   Next = Number
+    ).
+
+%!  term_singletons(@Term, -Variables) is det.
+%   Variables are those that occur in Term just once.
+term_singletons(Term, Variables) :-
+    must_be(acyclic, Term),
+    term_variables(Term, All),
+    copy_term_nat(All-Term, Counts-Copy),
+    terms_count([Copy], Mark),
+    foldl(terms_singleton(Mark), All, Counts, Variables, []).
+
+% A variable is bound at its first occurrence, to a term whose second argument is bound at the next.
+terms_count([], _).
+terms_count([Term|Terms], Mark) :-
+    (   var(Term)
+    ->  Term = seen(Mark, _),
+        Pending = Terms
+    ;   Term = seen(Own, Again),
+        Own == Mark
+    ->  Again = true,
+        Pending = Terms
+    ;   Term =.. [_|Arguments],
+        append(Arguments, Terms, Pending)
+    ),
+    terms_count(Pending, Mark).
+
+terms_singleton(Mark, Variable, seen(Mark, Again), Variables, Rest) :-
+    (   var(Again)
+    ->  Variables = [Variable|Rest]
+    ;   Variables = Rest
+    ).
+
+%!  var_number(@Term, -Number) is semidet.
+%   Term is a variable that numbervars/3 gave Number.
+var_number(Term, Number) :-
+    nonvar(Term),
+    Term = '$VAR'(Number).

@@ -1,6 +1,6 @@
 :- module(yall,
-          [ (>>)/2, (>>)/3, (>>)/4, (>>)/5, (>>)/6, (>>)/7, (>>)/8, (>>)/9,
-            (/)/2, (/)/3, (/)/4, (/)/5, (/)/6, (/)/7, (/)/8, (/)/9, is_lambda/1
+          [ (>>)/2, (>>)/3, (>>)/4, (>>)/5, (>>)/6, (>>)/7, (>>)/8, (>>)/9, (/)/2, (/)/3, (/)/4, (/)/5,
+            (/)/6, (/)/7, (/)/8, (/)/9, is_lambda/1, lambda_calls/2
           ]).
 
 % A lambda is `Parameters>>Body` or `Free/Parameters>>Body`. It is copied before each call, but for the
@@ -137,3 +137,18 @@ yall_bind([Parameter|Parameters], Arguments, Extra, Lambda) :-
         yall_bind(Parameters, More, Extra, Lambda)
     ;   domain_error(lambda_parameters, Lambda)
     ).
+
+%!  lambda_calls(+Goal, -Body) is semidet.
+%   Goal is a lambda with its arguments, as in >>([X], foo, A, B), and Body is what it calls.
+lambda_calls(Goal, Body) :-
+    Goal =.. [Operator, Left, Closure|Arguments],
+    (   Operator == (/)
+    ->  Parameters = []
+    ;   Operator == (>>),
+        nonvar(Left),
+        ( Left = _/Parameters -> true ; Parameters = Left )
+    ),
+    length(Parameters, Count),
+    length(Taken, Count),
+    append(Taken, Extra, Arguments),
+    extend_goal(Closure, Extra, Body).

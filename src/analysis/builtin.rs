@@ -41,6 +41,8 @@ pub enum Meaning {
     EnterTyped,
     /// What that check has shown of one argument.
     Checked,
+    /// Asks the analysis whether a term is ground.
+    ProvedGround,
     /// Runs goals. For each of the first arguments that is one, how many arguments it lacks.
     Meta([Option<u8>; 8]),
 }
@@ -59,7 +61,7 @@ impl Builtin {
         match (&*name, functor.arity()) {
             ("call", _) => effects = Effects::UNKNOWN,
             ("throw", 1) => (exit, effects) = (None, Effects::NOISY),
-            ("$leave_typed" | "$has_type", _) => effects.types_variables = true,
+            ("$leave_typed" | "$has_type" | "nb_getval" | "nb_current", _) => effects.gives_attributes = true,
             ("halt", _) => exit = None,
             _ => {}
         }
@@ -101,6 +103,7 @@ fn special_meaning(name: &str, arity: usize) -> Option<Meaning> {
         ("between", 3) => Meaning::Between,
         ("$enter_typed", 4) => Meaning::EnterTyped,
         ("$checked", 3) => Meaning::Checked,
+        ("$proved_ground", 1) => Meaning::ProvedGround,
         ("length", 2) => Meaning::Length,
         ("atom_concat" | "string_concat", 3) => Meaning::Concatenate,
         ("sort" | "msort" | "keysort", 2) => Meaning::Sort,
@@ -231,6 +234,11 @@ impl Interpreter<'_> {
                 let bound = if is_ground == Atom::TRUE.into() { Shape::GROUND } else { Shape::NONVAR };
                 let shape = checked_shape(terms, kinds, true).and_then(|shape| shape.meet(&bound));
                 !bindings.is_free(term) && shape.is_some_and(|shape| bindings.constrain(terms, term, &shape))
+            }
+            (Meaning::ProvedGround, &[term]) => {
+                self.note_summary(callee, findings);
+                findings.is_proved = bindings.shape(terms, term).ground;
+                true
             }
             (Meaning::Call, [closure, extra @ ..]) => {
                 self.call_closure(*closure, extra, bindings, findings)?

@@ -61,7 +61,7 @@ impl Analysis {
             sites,
             terms: form.terms.clone(),
             calls: &mut clause.calls,
-            check: (functor, CallInfo { entry, attribute: Attribute::Other, overridden: false }),
+            check: (functor, CallInfo::new(entry, Attribute::Other, false)),
         };
         let (before, after) = form.body.split_at(clause.prune_after.unwrap_or(0));
         let mut body = checker.goals(before);

@@ -24,8 +24,10 @@ pub struct Entry {
     pub calls_unknown: bool,
     /// Whether it or a goal under it can have several solutions, so that a bundle could grow wide.
     pub searches: bool,
-    /// Whether, in a typed program, a variable can get a type while it runs.
-    pub types_variables: bool,
+    /// Whether it can make the program's first attributed variable.
+    pub gives_attributes: bool,
+    /// Whether it checks the arguments of a typed predicate.
+    pub checks_types: bool,
 }
 
 pub struct ClauseInfo {
@@ -44,6 +46,17 @@ pub struct CallInfo {
     pub attribute: Attribute,
     /// Whether `attr/3` set the attribute.
     pub overridden: bool,
+    /// As for an [`Entry`], but knowing the goals of a meta-call.
+    pub gives_attributes: bool,
+    /// Whether it is `'$proved_ground'/1`, and that holds.
+    pub is_proved: bool,
+}
+
+impl CallInfo {
+    /// For a call that has not been analysed in its clause.
+    pub fn new(entry: EntryId, attribute: Attribute, gives_attributes: bool) -> CallInfo {
+        CallInfo { entry, attribute, overridden: false, gives_attributes, is_proved: false }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]

@@ -77,8 +77,8 @@ pub struct Effects {
     /// Running `findall/3`, or in the program itself a pure built-in that bundles lack. A library
     /// has those mostly on its way to an error, so it does not count there.
     pub needs_one_path: bool,
-    /// Leaving a variable with its type as an attribute.
-    pub types_variables: bool,
+    /// Giving a variable attributes, other than by a goal that `redefines`.
+    pub gives_attributes: bool,
 }
 
 pub struct ClauseResult {
@@ -99,6 +99,8 @@ pub struct Site {
     pub attribute: Attribute,
     pub effects: Effects,
     pub succeeds: bool,
+    /// Whether it is `'$proved_ground'/1`, and that holds.
+    pub is_proved: bool,
 }
 
 #[derive(Default)]
@@ -318,7 +320,7 @@ impl Effects {
         calls_unknown: false,
         searches: false,
         needs_one_path: false,
-        types_variables: false,
+        gives_attributes: false,
     };
     pub const NOISY: Effects = Effects { noisy: true, ..Effects::NONE };
     /// Those of a goal that is known only at run time.
@@ -336,7 +338,7 @@ impl Effects {
         self.calls_unknown |= other.calls_unknown;
         self.searches |= other.searches;
         self.needs_one_path |= other.needs_one_path;
-        self.types_variables |= other.types_variables;
+        self.gives_attributes |= other.gives_attributes;
     }
 }
 

@@ -64,6 +64,7 @@ pub struct Findings {
     pub comparison: Option<Comparison>,
     /// How many meta-calls deep it is.
     pub depth: usize,
+    pub is_proved: bool,
 }
 
 impl ClauseRun {
@@ -227,10 +228,11 @@ impl Interpreter<'_> {
             effects: Effects::NONE,
             comparison: None,
             depth: 0,
+            is_proved: false,
         };
         let (callee, succeeds) =
             self.call(self.form.space, functor, arguments, &mut flow.bindings, &mut findings)?;
-        let Findings { targets, attribute, mut effects, comparison, .. } = findings;
+        let Findings { targets, attribute, mut effects, comparison, is_proved, .. } = findings;
         let predicate = &self.database[self.graph[callee].predicate];
         let is_builtin = matches!(predicate.definition, Definition::Builtin(_));
         // A goal that never returns, as `throw/1`, ends the search anyway.
@@ -242,7 +244,7 @@ impl Interpreter<'_> {
         self.run.consults_program |= !is_builtin && !effects.noisy && self.run.is_quiet();
         flow.choices.several |= attribute == Attribute::Nondet;
         self.run.effects.add(effects);
-        self.run.sites[number] = Some(Site { callee, targets, attribute, effects, succeeds });
+        self.run.sites[number] = Some(Site { callee, targets, attribute, effects, succeeds, is_proved });
         Ok(succeeds)
     }
 

@@ -2,7 +2,7 @@
 
 use crate::arithmetic::Comparison;
 use crate::database::{Predicate, Space};
-use crate::term::Functor;
+use crate::term::{Functor, atom};
 
 #[derive(Clone, Copy)]
 pub enum Native {
@@ -20,6 +20,16 @@ impl Native {
             _ => Primitive::named(functor).map(Native::Primitive),
         }
     }
+}
+
+/// The library predicate that bundles run in place of a built-in that they lack.
+pub fn stand_in(functor: Functor) -> Option<Functor> {
+    let name = match functor.name() {
+        name if name == atom!("$enter_typed") => atom!("$enter_typed_bundle"),
+        name if name == atom!("$leave_typed") => atom!("$leave_typed_bundle"),
+        _ => return None,
+    };
+    Some(Functor::new(name, functor.arity()))
 }
 
 /// A built-in with at most one solution.
@@ -56,7 +66,7 @@ impl Primitive {
         use Comparison::{Equal, Greater, GreaterOrEqual, Less, LessOrEqual, NotEqual};
         Some(match (&*functor.name().text(), functor.arity()) {
             ("true" | "otherwise" | "!", 0) | ("$checked", 3) => Primitive::True,
-            ("fail" | "false", 0) => Primitive::Fail,
+            ("fail" | "false", 0) | ("$proved_ground", 1) => Primitive::Fail,
             ("=", 2) => Primitive::Unify,
             ("\\=", 2) => Primitive::NotUnifiable,
             ("==", 2) => Primitive::Identical,

@@ -7,7 +7,8 @@ use super::selection::best_index;
 use super::shape::Argument;
 use super::walk::{GoalName, calls};
 use super::{Analysis, Attribute, CallInfo, ClauseInfo, Entry, Known, Mode};
-use crate::database::{Database, Definition, Purity};
+use crate::database::{Database, Definition, Goal, Purity};
+use crate::term::atom;
 
 impl Analysis {
     pub(super) fn publish(&mut self, database: &mut Database, id: NodeId) -> Entry {
@@ -29,7 +30,9 @@ impl Analysis {
             (best_index(node, &code), node.summary.attribute(), node.summary.effects)
         };
         let Effects { calls_unknown, searches, .. } = effects;
-        let types_variables = effects.types_variables || effects.redefines || self.mode == Mode::Off;
+        let gives_attributes = may_give_attributes(effects) || self.mode == Mode::Off;
+        let is_check = |goal: &Goal| matches!(goal, Goal::Call { functor, .. } if functor.name() == atom!("$enter_typed"));
+        let checks_types = code.rules().iter().any(|rule| rule.form.body.first().is_some_and(is_check));
         let fits_itself = !matches!(database[predicate].definition, Definition::Builtin(_))
             || Native::of(&database[predicate]).is_some();
         let known = |argument: &Argument| if self.makes_claims() { argument.known() } else { Known::Nothing };
@@ -43,7 +46,8 @@ impl Analysis {
             fits_bundles: effects.fit_bundles() && fits_itself,
             calls_unknown,
             searches,
-            types_variables,
+            gives_attributes,
+            checks_types,
         }
     }
 
@@ -71,6 +75,8 @@ impl Analysis {
         for call in calls(form) {
             let result = self.graph[id].clauses.get(at).filter(|_| self.mode != Mode::Off);
             let site = result.and_then(|clause| clause.sites[call.number].as_ref());
+            let gives_attributes = site.is_none_or(|site| may_give_attributes(site.effects));
+            let is_proved = site.is_some_and(|site| site.is_proved) && self.makes_claims();
             // A call that is never reached still gets an entry point: the program may change under it.
             let (callee, inferred) = site.map(|site| (site.callee, site.attribute)).unwrap_or_else(|| {
                 let predicate = database.resolve(form.space, call.functor);
@@ -80,8 +86,13 @@ impl Analysis {
             });
             let written = self.overrides.get(&GoalName { functor, clause: rule.number, goal: call.ordinal });
             let attribute = written.map_or(inferred, |written| written.attribute);
-            infos[call.number] =
-                Some(CallInfo { entry: callee.into(), attribute, overridden: written.is_some() });
+            infos[call.number] = Some(CallInfo {
+                entry: callee.into(),
+                attribute,
+                overridden: written.is_some(),
+                gives_attributes,
+                is_proved,
+            });
         }
         let mut clause = ClauseInfo { number: rule.number, form: form.clone(), prune_after, calls: infos };
         if self.mode == Mode::Check && self.makes_claims() {
@@ -89,4 +100,8 @@ impl Analysis {
         }
         Some(clause)
     }
+}
+
+fn may_give_attributes(effects: Effects) -> bool {
+    effects.gives_attributes || effects.redefines
 }

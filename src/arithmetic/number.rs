@@ -128,6 +128,17 @@ pub enum Comparison {
 }
 
 impl Comparison {
+    pub fn name(self) -> &'static str {
+        match self {
+            Comparison::Equal => "=:=",
+            Comparison::NotEqual => "=\\=",
+            Comparison::Less => "<",
+            Comparison::Greater => ">",
+            Comparison::LessOrEqual => "=<",
+            Comparison::GreaterOrEqual => ">=",
+        }
+    }
+
     /// Whether the result of [`Number::compare`] passes this test.
     #[inline]
     pub fn holds(self, ordering: Option<Ordering>) -> bool {

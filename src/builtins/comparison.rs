@@ -5,8 +5,7 @@ use std::cmp::Ordering;
 use super::builtins;
 use crate::machine::{Machine, Outcome};
 use crate::term::{
-    Atom, Cell, Fault, PlaceMap, Revisits, Terms, atom, identical, is_variant, occurs_in, paced,
-    standard_order, term_variables,
+    Atom, Cell, Fault, PlaceMap, Terms, atom, identical, is_variant, paced, standard_order, term_variables,
 };
 
 builtins! {
@@ -53,29 +52,7 @@ fn same_term(machine: &mut Machine, [left, right]: [Cell; 2]) -> Outcome {
 }
 
 fn unify_with_occurs_check(machine: &mut Machine, [left, right]: [Cell; 2]) -> Outcome {
-    let mut revisits = Revisits::default();
-    let mut pending = vec![(left, right)];
-    while let Some((left, right)) = pending.pop() {
-        let heap = &machine.heap;
-        let (left, right) = (heap.deref(left), heap.deref(right));
-        if left.is_compound() && right.is_compound() {
-            if heap.key(left) != heap.key(right) {
-                return Ok(false);
-            }
-            if left != right && !revisits.seen(left, right) {
-                let arguments = |term| heap.arguments(term).iter().copied();
-                pending.extend(arguments(left).zip(arguments(right)).rev());
-            }
-            continue;
-        }
-        let loops = |variable: Cell, term: Cell| {
-            variable.is_var() && term.is_compound() && occurs_in(heap, variable, term)
-        };
-        if loops(left, right) || loops(right, left) || !machine.unify(left, right) {
-            return Ok(false);
-        }
-    }
-    Ok(true)
+    Ok(machine.unify_finitely(left, right) == Ok(true))
 }
 
 fn subsumes_term(machine: &mut Machine, [general, specific]: [Cell; 2]) -> Outcome {

@@ -6,13 +6,14 @@ use super::arguments::expected;
 use super::builtins;
 use crate::arithmetic::{Binary, Number};
 use crate::machine::{Attempt, Machine, Outcome};
-use crate::term::{Cell, Fault, Record, atom};
+use crate::term::{Cell, Fault, atom};
 
 builtins! {
     "true", Pure, Det, |_, []| Ok(true), "Succeeds.";
     "fail", Pure, Semidet, |_, []| Ok(false), "Fails.";
     "false", Pure, Semidet, |_, []| Ok(false), "Fails.";
-    "=(?Left, ?Right)", Pure, Semidet, unify, "Unifies the two terms.";
+    "=(?Left, ?Right)", Pure, Semidet, |machine, [left, right]| machine.unify_as_flag_says(left, right),
+        "Unifies the two terms.";
     "\\=(@Left, @Right)", Pure, Semidet, not_unifiable, "The two terms do not unify.";
     "call(0Goal)", Unbounded, Nondet, call::<1>, "Runs Goal. A cut in it is local.";
     "call(1Goal, ?A)", Unbounded, Nondet, call::<2>, "Runs Goal with one more argument.";
@@ -40,13 +41,11 @@ builtins! {
     "halt(+Status)", Impure, Det, halt, "Ends the process with a status.";
     "$open_bag(@Result)", Pure, Det, open_bag, "Starts to collect the solutions of findall/3.";
     "$add_to_bag(@Template)", Pure, Det, add_to_bag, "Keeps a copy of one solution.";
+    "$combine_in_bag(@Operation, @Expression, -Total:number)", Pure, Semidet, combine_in_bag,
+        "Fails, having made the sum, max or min of the values so far the bag's one solution for Total.";
     "$close_bag(?Result:list)", Pure, Semidet, close_bag, "The solutions kept.";
     "$push_deadline(+Seconds, -Deadline:int)", Impure, Semidet, push_deadline, "Starts a time limit.";
     "$lift_deadline(+Deadline)", Impure, Det, lift_deadline, "Ends a time limit.";
-}
-
-fn unify(machine: &mut Machine, [left, right]: [Cell; 2]) -> Outcome {
-    Ok(machine.unify(left, right))
 }
 
 /// Only a meta-call comes here. It is compiled after all, since goals that the unification wakes have a say.
@@ -73,7 +72,7 @@ fn throw(machine: &mut Machine, [ball]: [Cell; 1]) -> Outcome {
     if ball.is_var() {
         return Err(Fault::Instantiation.into());
     }
-    Err(Fault::Ball(Record::new(&machine.heap, ball)).into())
+    Err(machine.thrown(ball))
 }
 
 fn call_cleanup(machine: &mut Machine, [goal, cleanup]: [Cell; 2]) -> Outcome {
@@ -125,6 +124,16 @@ fn open_bag(machine: &mut Machine, [result]: [Cell; 1]) -> Outcome {
 
 fn add_to_bag(machine: &mut Machine, [template]: [Cell; 1]) -> Outcome {
     machine.add_to_bag(template).map(|()| true)
+}
+
+fn combine_in_bag(machine: &mut Machine, [operation, expression, _]: [Cell; 3]) -> Outcome {
+    let operation = match operation.as_atom() {
+        Some(name) if name == atom!("max") => Binary::Max,
+        Some(name) if name == atom!("min") => Binary::Min,
+        _ => Binary::Add,
+    };
+    let number = machine.evaluator.evaluate(&machine.heap, expression)?;
+    machine.combine_in_bag(operation, number).map(|()| false)
 }
 
 fn close_bag(machine: &mut Machine, [result]: [Cell; 1]) -> Outcome {

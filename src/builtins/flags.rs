@@ -5,7 +5,7 @@ use indexmap::IndexMap;
 use super::builtins;
 use crate::analysis::Mode;
 use crate::compile::MAX_PREDICATE_ARITY;
-use crate::machine::{Machine, Order, Outcome, Unknown};
+use crate::machine::{Machine, OccursCheck, Order, Outcome, Unknown};
 use crate::syntax::{Dialect, Quotes};
 use crate::term::{Atom, Cell, Error, Fault, Functor, Record, Terms, atom};
 
@@ -39,6 +39,8 @@ const QUOTES: &[(&str, Quotes)] =
 const DIALECTS: &[(&str, Dialect)] =
     &[("default", Dialect::Default), ("iso", Dialect::Iso), ("bim", Dialect::Bim)];
 const MODES: &[(&str, Mode)] = &[("on", Mode::On), ("off", Mode::Off), ("check", Mode::Check)];
+const OCCURS_CHECKS: &[(&str, OccursCheck)] =
+    &[("false", OccursCheck::Off), ("true", OccursCheck::Fail), ("error", OccursCheck::Error)];
 const ORDERS: &[(&str, Order)] = &[("bundle", Order::Bundle), ("standard", Order::Standard)];
 const UNKNOWNS: &[(&str, Unknown)] =
     &[("error", Unknown::Error), ("fail", Unknown::Fail), ("warning", Unknown::Warning)];
@@ -104,8 +106,10 @@ const FLAGS: &[Flag] = &[
     },
     Flag {
         name: "occurs_check",
-        get: |_| Atom::FALSE.into(),
-        set: Some(|_, value| (value == Atom::FALSE.into()).then_some(())),
+        get: |machine| word_for(OCCURS_CHECKS, machine.flags.occurs_check),
+        set: Some(|machine, value| {
+            meaning(OCCURS_CHECKS, value).map(|check| machine.set_occurs_check(check))
+        }),
     },
     Flag { name: "bounded", get: |_| Atom::FALSE.into(), set: None },
     Flag { name: "max_integer", get: |machine| machine.heap.integer(i64::MAX), set: None },

@@ -6,7 +6,7 @@ use crate::message::{self, Message, Severity};
 use crate::term::{Atom, Cell, Terms, atom};
 
 builtins! {
-    "print_message(+Kind, +Message)", Unbounded, Det, print_message,
+    "$print_message(+Kind, +Message)", Unbounded, Det, print_message,
         "Reports an error term or `format(Format, Arguments)` as an `error`, a `warning` or `informational`.";
     "message_to_text(+Message, -Text:string)", Unbounded, Det, message_to_text,
         "Text is what print_message/2 would say, without the kind.";

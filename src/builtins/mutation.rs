@@ -3,7 +3,7 @@
 use super::arguments::expected;
 use super::builtins;
 use crate::machine::{Machine, Outcome};
-use crate::term::{Cell, Error, Fault, Record, Tag, Terms, abandonable};
+use crate::term::{Atom, Cell, Error, Fault, Record, Tag, Terms, abandonable, atom};
 
 builtins! {
     "b_setval(+Name, @Value)", Impure, Det, |machine, arguments| set_global(machine, arguments, Lasting::No),
@@ -36,21 +36,41 @@ enum Lasting {
 }
 
 fn set_global(machine: &mut Machine, [name, value]: [Cell; 2], lasting: Lasting) -> Outcome {
-    let index = machine.global_cell(machine.atom_argument(name)?);
+    let name = machine.atom_argument(name)?;
+    let mut value = value;
+    // Constraints last only until backtracking, so whoever reads the value next puts them back.
+    if lasting == Lasting::Copy && machine.has_attributed(value) {
+        let parts = [machine.detached(value)?, machine.heap.variable()];
+        value = machine.heap.compound(atom!("$constrained"), &parts);
+    }
+    let index = machine.global_cell(name);
     assign(machine, index, value, lasting)
 }
 
 fn get_global(machine: &mut Machine, [name, value]: [Cell; 2]) -> Outcome {
     let found = machine.global(machine.atom_argument(name)?).ok_or(Fault::Existence("variable", name))?;
-    Ok(machine.unify(value, found))
+    unify_with_global(machine, value, found)
+}
+
+fn unify_with_global(machine: &mut Machine, value: Cell, found: Cell) -> Outcome {
+    let Some([pair, is_attached]) = machine.heap.matching(found, atom!("$constrained")) else {
+        return Ok(machine.unify(value, found));
+    };
+    let Some([copy, goals]) = machine.heap.matching(pair, Atom::MINUS) else { return Ok(false) };
+    if is_attached.is_var() {
+        machine.bind(is_attached, Atom::TRUE.into());
+        let lists = machine.heap.list(&[goals]);
+        let attach = machine.heap.compound(atom!("$attach"), &[lists]);
+        machine.solve_once(attach)?;
+    }
+    Ok(machine.unify(value, copy))
 }
 
 fn current_global(machine: &mut Machine, [name, value]: [Cell; 2]) -> Outcome {
     let names = name.as_atom().map_or_else(|| machine.global_names(), |name| vec![name]);
-    machine.alternatives([name, value], names, |machine, [name, value], own| {
-        Ok(machine
-            .global(own)
-            .is_some_and(|found| machine.unify(name, own.into()) && machine.unify(value, found)))
+    machine.alternatives([name, value], names, |machine, [name, value], own| match machine.global(own) {
+        Some(found) if machine.unify(name, own.into()) => unify_with_global(machine, value, found),
+        _ => Ok(false),
     })
 }
 

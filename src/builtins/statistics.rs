@@ -9,7 +9,7 @@ use crate::term::{Cell, Fault, atom_count};
 builtins! {
     "statistics(+Key, -Value:ground)", Impure, Semidet, statistics,
         "A counter or a clock: inferences, cputime, runtime, walltime, max_paths, bundle_steps, path_steps, \
-         analysed, atoms, garbage_collection, globalused or stack.";
+         analysed, atoms, garbage_collection, globalused, stack or code.";
     "$threads_since(+BundleSteps, -Threads:ground)", Impure, Semidet, threads_since,
         "The most threads at work at once since the counter bundle_steps had that value.";
     "garbage_collect", Impure, Det, garbage_collect, "Collects the heap's garbage before the next call.";
@@ -50,6 +50,7 @@ fn statistics(machine: &mut Machine, [key, value]: [Cell; 2]) -> Outcome {
         "atoms" => count(atom_count() as u64),
         "globalused" => bytes(machine.heap.top()),
         "stack" => bytes(machine.cells_in_use()),
+        "code" => count(machine.code_bytes() as u64),
         _ => return Err(Fault::Domain("statistics_key", key).into()),
     };
     Ok(machine.unify(value, own))

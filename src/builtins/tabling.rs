@@ -2,10 +2,11 @@
 
 use super::arguments::expected;
 use super::builtins;
+use crate::database::worker_of;
 use crate::load::tabled;
 use crate::machine::{Machine, Outcome};
 use crate::tabling;
-use crate::term::{Cell, Terms, atom};
+use crate::term::{Cell, Functor, Terms, atom};
 
 builtins! {
     "abolish_all_tables", Impure, Det, abolish_all_tables,
@@ -28,7 +29,8 @@ fn abolish_all_tables(machine: &mut Machine, []: [Cell; 0]) -> Outcome {
 fn worker(machine: &mut Machine, [name, worker, module]: [Cell; 3]) -> Outcome {
     let name = machine.atom_argument(name)?;
     let home = name.module().unwrap_or(atom!("user"));
-    Ok(machine.unify(worker, tabled::worker_name(name).into()) && machine.unify(module, home.into()))
+    Ok(machine.unify(worker, worker_of(Functor::new(name, 0)).name().into())
+        && machine.unify(module, home.into()))
 }
 
 fn define(machine: &mut Machine, [head, clause]: [Cell; 2]) -> Outcome {

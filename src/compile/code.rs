@@ -1,5 +1,6 @@
 //! Where compiled code is kept, with the tables that it refers to.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use indexmap::IndexSet;
@@ -8,6 +9,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::instruction::{Address, FrameSlot, Instruction, Operand, Span, Target, Template};
 use super::select::Case;
 use crate::analysis::{CallInfo, EntryId};
+use crate::arithmetic::Comparison;
 use crate::database::{Form, Goal, Space};
 use crate::term::{Cell, Functor};
 
@@ -37,9 +39,12 @@ pub struct Code {
     pub(super) operands: Vec<Operand>,
     pub(super) cases: Vec<Option<Case>>,
     pub(super) units: Vec<Unit>,
-    /// In order of address.
+    /// One for each clause, in order of address.
     pub(super) layouts: Vec<Layout>,
-    callees: IndexSet<Callee, FxBuildHasher>,
+    /// Roughly how much memory the clauses take, in instructions.
+    pub size: usize,
+    pub(super) sites_made: usize,
+    pub(super) callees: IndexSet<Callee, FxBuildHasher>,
 }
 
 /// What a [`Target`] stands for.
@@ -58,6 +63,8 @@ pub struct SwitchTable {
 
 /// A run of pure goals that search, inside impure code: where bundles can take over.
 pub struct Site {
+    /// Unlike its position among the sites, this never changes and is never used again.
+    pub serial: usize,
     pub form: Arc<Form>,
     pub goals: Vec<Goal>,
     /// For the whole form.
@@ -75,22 +82,29 @@ pub struct Site {
     pub unit: UnitId,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub struct UnitId(pub(super) usize);
 
 /// Code that rests on one state of the analysis.
 #[derive(Default)]
 pub(super) struct Unit {
     pub is_stale: bool,
+    /// Its share of [`Code::size`].
+    pub size: usize,
     /// Its calls of entry points, with their names.
     pub calls: Vec<(Address, Callee)>,
 }
 
-/// Which slots of one clause's frame hold a term, and when.
+/// Where the code of one clause lies, and which slots of its frame hold a term when.
 pub(super) struct Layout {
-    pub start: Address,
+    pub addresses: Range<Address>,
+    /// Whether it fails into the clause after it.
+    pub has_alternative: bool,
+    pub unit: UnitId,
     pub frame_size: u32,
     pub lifetimes: Vec<Lifetime>,
+    /// The code of each arithmetic comparison, its operands included.
+    pub comparisons: Vec<(Range<Address>, Comparison)>,
 }
 
 /// Control is structured and a slot is written once, so the code that may use it is one range.
@@ -109,6 +123,8 @@ pub enum Content {
     ClauseLevel,
     /// The level that a condition commits to.
     BranchLevel,
+    /// The same, for a condition that has no else branch.
+    OnceLevel,
     SiteMarker,
 }
 
@@ -145,8 +161,20 @@ impl Code {
         self.layout(address).map_or(0, |layout| layout.frame_size)
     }
 
+    /// The comparison that an arithmetic instruction is part of, if it is no part of `is/2`.
+    pub fn comparison_at(&self, address: Address) -> Option<Comparison> {
+        let mut comparisons = self.layout(address)?.comparisons.iter();
+        comparisons.find(|(addresses, _)| addresses.contains(&address)).map(|&(_, comparison)| comparison)
+    }
+
+    /// The number of the clause that has this address.
+    pub(super) fn clause_at(&self, address: Address) -> Option<usize> {
+        let number = self.layouts.partition_point(|layout| layout.addresses.end <= address);
+        self.layouts.get(number)?.addresses.contains(&address).then_some(number)
+    }
+
     fn layout(&self, address: Address) -> Option<&Layout> {
-        self.layouts[..self.layouts.partition_point(|layout| layout.start <= address)].last()
+        self.clause_at(address).map(|number| &self.layouts[number])
     }
 
     /// Whether the program has changed in a way that the unit's analysis did not foresee.
@@ -177,7 +205,7 @@ impl Code {
     /// Makes a unit safe to finish running: its calls no longer promise anything about their arguments.
     pub(super) fn retire(&mut self, unit: UnitId) {
         let Unit { calls, .. } =
-            std::mem::replace(&mut self.units[unit.0], Unit { is_stale: true, calls: Vec::new() });
+            std::mem::replace(&mut self.units[unit.0], Unit { is_stale: true, ..Unit::default() });
         for (address, name) in calls {
             let by_name = self.target(name);
             if let Instruction::Call { target, .. }
@@ -202,6 +230,8 @@ impl Default for Code {
             cases: Vec::new(),
             units: Vec::new(),
             layouts: Vec::new(),
+            size: 0,
+            sites_made: 0,
             callees: IndexSet::default(),
         }
     }

@@ -160,6 +160,7 @@ pub enum Operand {
 }
 
 /// A term laid out as on a heap, with its root in cell 0.
+#[derive(Default)]
 pub struct Template {
     pub cells: Box<[Cell]>,
     /// The cell of each variable that the rest of the clause shares.
@@ -271,7 +272,7 @@ impl Kinds {
         self.0 & other.0 == other.0
     }
 
-    const fn or(self, other: Kinds) -> Kinds {
+    pub(super) const fn or(self, other: Kinds) -> Kinds {
         Kinds(self.0 | other.0)
     }
 }

@@ -10,6 +10,7 @@ mod code;
 mod generate;
 mod instruction;
 mod lower;
+mod reclaim;
 mod select;
 mod skeleton;
 mod step;
@@ -22,8 +23,9 @@ use rustc_hash::FxHashMap;
 pub use code::{BACKTRACK, Callee, Code, Content, LEAVE_SCOPE, PROCEED, RESUME, SOLVED, UNLINKED};
 pub use instruction::{
     Address, FrameSlot, Instruction, Kinds, Loads, Moves, Operand, Orderings, Register, Relation, SCRATCH,
-    Target, Template,
+    Span, Target, Template,
 };
+pub use reclaim::Running;
 pub use skeleton::{Skeleton, is_control};
 
 use self::code::UnitId;
@@ -40,16 +42,10 @@ const RUNS_BEFORE_COMPILING: u32 = 4;
 
 #[derive(Clone, Copy, PartialEq, Eq, Default, Debug)]
 pub struct Options {
-    /// Check for woken goals after every step that binds, and so do without shallow backtracking.
+    /// Some variable has had attributes, so every clause checks for woken goals.
     pub coroutining: bool,
-    /// The program has types. A clause that is running when a variable first gets one must check too.
-    pub has_types: bool,
-}
-
-impl Options {
-    fn for_clause(self, types_variables: bool) -> Options {
-        Options { coroutining: self.coroutining || self.has_types && types_variables, ..self }
-    }
+    /// A unification that could make a cyclic term is left to the built-in `=/2`.
+    pub checks_occurs: bool,
 }
 
 /// The code of one machine, and what it was compiled from.
@@ -64,6 +60,8 @@ pub struct Program {
     /// The unit of the skeletons and rules, which are compiled without an analysis of their own.
     loose_unit: Option<UnitId>,
     refreshed_at: Generation,
+    /// The size of the code when it was last searched for garbage.
+    surveyed_size: usize,
 }
 
 struct Rule {
@@ -71,6 +69,7 @@ struct Rule {
     clause: Weak<Clause>,
     runs: u32,
     address: Option<Address>,
+    size: usize,
 }
 
 pub struct Compiler<'a> {
@@ -141,9 +140,7 @@ impl Compiler<'_> {
         if let Some(&address) = self.program.skeletons.get(skeleton.key()) {
             return Ok(address);
         }
-        // One of its own goals may be the first to make an attributed variable.
-        let options = Options { coroutining: true, ..self.program.options };
-        let address = self.loose_clause(&skeleton.clause(), Space::User, options, &skeleton.entries)?;
+        let address = self.loose_clause(&skeleton.clause(), Space::User, &skeleton.entries)?;
         self.program.skeletons.insert(skeleton.key().into(), address);
         Ok(address)
     }
@@ -155,7 +152,7 @@ impl Compiler<'_> {
             rules.retain(|_, rule| rule.clause.strong_count() > 0);
             rules.reserve(rules.len());
         }
-        let unseen = || Rule { clause: Arc::downgrade(clause), runs: 0, address: None };
+        let unseen = || Rule { clause: Arc::downgrade(clause), runs: 0, address: None, size: 0 };
         let rule = rules.entry(Arc::as_ptr(clause)).or_insert_with(unseen);
         if rule.address.is_some() {
             return Ok(rule.address);
@@ -165,13 +162,13 @@ impl Compiler<'_> {
         if rule.runs < RUNS_BEFORE_COMPILING && space == Space::User {
             return Ok(None);
         }
-        let address = Some(self.loose_clause(
-            clause,
-            space,
-            self.program.options.for_clause(true),
-            &FxHashMap::default(),
-        )?);
-        self.program.rules.entry(Arc::as_ptr(clause)).and_modify(|rule| rule.address = address);
+        let before = self.program.code.size;
+        let address = Some(self.loose_clause(clause, space, &FxHashMap::default())?);
+        let size = self.program.code.size - before;
+        self.program
+            .rules
+            .entry(Arc::as_ptr(clause))
+            .and_modify(|rule| (rule.address, rule.size) = (address, size));
         Ok(address)
     }
 
@@ -196,7 +193,11 @@ impl Compiler<'_> {
         if entry.arguments.len() > MAX_PREDICATE_ARITY {
             return Err(Fault::Representation("max_procedure_arity").into());
         }
-        if let Some(source) = select::Source::new(entry, &mut self.program.code) {
+        // Some of its code may have been running when the rest was reclaimed.
+        let unit = self.program.entries.get(&id).copied().flatten();
+        if let Some(source) =
+            select::Source::new(entry, || unit.unwrap_or_else(|| self.program.code.new_unit()))
+        {
             self.program.entries.insert(id, Some(source.unit));
             return self.select_among_all(source);
         }
@@ -213,7 +214,6 @@ impl Compiler<'_> {
         &mut self,
         clause: &Clause,
         space: Space,
-        options: Options,
         entries: &FxHashMap<Functor, EntryId>,
     ) -> Result<Address, Error> {
         let form = Form::new(clause, space, self.database).map_err(|reason| match reason {
@@ -224,8 +224,7 @@ impl Compiler<'_> {
         let arguments = vec![Known::Nothing; form.head.len()];
         let source =
             ClauseSource { calls: self.loose_calls(&form, entries), form: Arc::new(form), prune_after: None };
-        let context =
-            Context { unit, options, arguments: &arguments, matched: &[], has_sites: true, is_loose: true };
+        let context = Context { unit, arguments: &arguments, matched: &[], has_sites: true, is_loose: true };
         let address = self.program.code.here();
         self.clause(&source, &context, false)?;
         Ok(address)

@@ -22,7 +22,6 @@ pub(super) struct Source {
     index: Option<usize>,
     arguments: Vec<Known>,
     has_sites: bool,
-    types_variables: bool,
 }
 
 /// The clauses that remain on one way through the switches.
@@ -93,7 +92,6 @@ impl Compiler<'_> {
         let source = &selection.source;
         let context = Context {
             unit: source.unit,
-            options: self.program.options.for_clause(source.types_variables),
             arguments: &selection.arguments,
             matched: &selection.matched,
             has_sites: source.has_sites,
@@ -111,19 +109,19 @@ impl Compiler<'_> {
 
 impl Source {
     /// `None` for a predicate that is not compiled.
-    pub fn new(entry: &Entry, code: &mut Code) -> Option<Source> {
+    pub fn new(entry: &Entry, unit: impl FnOnce() -> UnitId) -> Option<Source> {
         let clauses = entry.clauses.as_ref()?.iter().map(|clause| ClauseSource {
             form: clause.form.clone(),
             calls: clause.calls.as_slice().into(),
             prune_after: clause.prune_after,
         });
         Some(Source {
-            unit: code.new_unit(),
+            unit: unit(),
             clauses: clauses.collect(),
             index: entry.index,
             arguments: entry.arguments.clone(),
-            types_variables: entry.types_variables,
-            has_sites: !entry.fits_bundles,
+            // Bundles cannot do every type check. The search behind one may still have them.
+            has_sites: !entry.fits_bundles || entry.checks_types,
         })
     }
 }

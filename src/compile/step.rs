@@ -100,6 +100,8 @@ pub struct Arm {
     pub body: Vec<Step>,
     /// The level below the choice point for the later arms.
     pub level: Variable,
+    /// False for a condition that commits, and whose failure leads to no other arm, as in `once/1`.
+    pub has_else: bool,
     pub start: Position,
     pub end: Position,
 }
@@ -145,7 +147,7 @@ impl Step {
 
 impl Arm {
     pub fn new(test: Option<Vec<Step>>, body: Vec<Step>, level: Variable) -> Arm {
-        Arm { test, body, level, start: 0, end: 0 }
+        Arm { test, body, level, has_else: true, start: 0, end: 0 }
     }
 
     fn steps(&self) -> impl Iterator<Item = &Step> {

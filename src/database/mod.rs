@@ -22,6 +22,7 @@ pub use form::{BadBody, Branch, Form, Goal, Guard};
 pub use links::Parent;
 pub use protected::is_protected;
 pub use store::{Cursor, End, Generation, Slot, Store};
+pub use translation::worker_of;
 
 use crate::term::{Atom, Cell, Functor, Record, Terms};
 

@@ -19,6 +19,10 @@ const NONE: Slot = Slot::MAX;
 const ALIVE: Generation = Generation::MAX;
 /// Below this many clauses a scan is as quick as a hash probe.
 const SMALLEST_INDEXED: usize = 8;
+/// The keys of so many arguments are kept side by side.
+const MOST_KEYS: usize = 4;
+/// Stands for the key of a variable.
+const NO_KEY: Cell = Cell::variable(0);
 /// An argument that differs in so many clauses is taken to differ in all.
 const KEY_SAMPLE: usize = 1 << 16;
 
@@ -35,8 +39,18 @@ pub struct Store {
     links: Vec<Slot>,
     /// Built on first use, and kept up from then on.
     indexes: Vec<ArgumentIndex>,
+    /// Built once a goal has several clauses to look through, and kept up from then on.
+    keys: Option<Keys>,
     living: usize,
     rules: usize,
+}
+
+/// The keys of each clause's first arguments in one array, so that a scan follows no pointer.
+struct Keys {
+    width: usize,
+    cells: Vec<Cell>,
+    /// Whether every clause is a fact of atoms and small integers, which its keys are the whole of.
+    are_whole: bool,
 }
 
 struct Entry {
@@ -67,6 +81,8 @@ pub struct Cursor {
     index: Option<u16>,
     keyed: Slot,
     open: Slot,
+    /// Those of the goal's first arguments.
+    keys: [Cell; MOST_KEYS],
 }
 
 impl Store {
@@ -89,6 +105,11 @@ impl Store {
         self.entries[slot as usize].died == ALIVE
     }
 
+    /// The last clause, unless it has been erased.
+    pub fn last(&self) -> Option<Slot> {
+        Some(self.all.last).filter(|&slot| slot != NONE && self.is_alive(slot))
+    }
+
     pub fn living(&self) -> impl Iterator<Item = (Slot, &Arc<Clause>)> {
         let linked = |slot: Slot| (slot != NONE).then_some(slot);
         std::iter::successors(linked(self.all.first), move |&slot| linked(self.links[slot as usize]))
@@ -102,8 +123,13 @@ impl Store {
     }
 
     /// Starts a goal, on whichever of its bound `arguments` promises the fewest clauses.
+    #[inline]
     pub fn search(&mut self, terms: &impl Terms, arguments: &[Cell], now: Generation) -> Cursor {
-        let mut cursor = Cursor { generation: now, index: None, keyed: self.all.first, open: NONE };
+        let keys = [NO_KEY; MOST_KEYS];
+        let mut cursor = Cursor { generation: now, index: None, keyed: self.all.first, open: NONE, keys };
+        for (key, &argument) in cursor.keys.iter_mut().zip(arguments) {
+            *key = terms.key(argument).unwrap_or(NO_KEY);
+        }
         if self.living < SMALLEST_INDEXED {
             return cursor;
         }
@@ -115,27 +141,43 @@ impl Store {
             if index.keyed.len() > most_keys {
                 most_keys = index.keyed.len();
                 let keyed = index.keyed.get(&key).map_or(NONE, |chain| chain.first);
-                cursor =
-                    Cursor { generation: now, index: Some(number as u16), keyed, open: index.open.first };
+                (cursor.index, cursor.keyed, cursor.open) = (Some(number as u16), keyed, index.open.first);
                 if most_keys * SMALLEST_INDEXED >= self.living {
                     break;
                 }
             }
         }
+        if self.keys.is_none() && (1..=self.living / 2).contains(&most_keys) {
+            self.keep_keys(arguments.len().min(MOST_KEYS));
+        }
         cursor
     }
 
+    /// The arguments of a fact of atoms and small integers, if they are at hand without reading it.
+    #[inline]
+    pub fn constants(&self, slot: Slot) -> Option<&[Cell]> {
+        self.keys.as_ref().filter(|keys| keys.are_whole).map(|keys| keys.of(slot))
+    }
+
     /// The next clause that the goal sees and whose head has no key against its `arguments`.
+    #[inline]
     pub fn next(&self, cursor: &mut Cursor, terms: &impl Terms, arguments: &[Cell]) -> Option<Slot> {
         let links = cursor.index.map_or(&self.links, |number| &self.indexes[usize::from(number)].links);
         let rank = |slot: Slot| self.entries.get(slot as usize).map_or(i64::MAX, |entry| entry.rank);
         loop {
-            let position =
-                if rank(cursor.open) < rank(cursor.keyed) { &mut cursor.open } else { &mut cursor.keyed };
+            let is_open = cursor.open != NONE && rank(cursor.open) < rank(cursor.keyed);
+            let position = if is_open { &mut cursor.open } else { &mut cursor.keyed };
             let slot = *position;
-            let entry = self.entries.get(slot as usize)?;
-            *position = links[slot as usize];
-            if entry.is_visible(cursor.generation) && entry.may_match(terms, arguments) {
+            *position = *links.get(slot as usize)?;
+            let compared = match &self.keys {
+                Some(keys) if !keys.of(slot).iter().zip(cursor.keys).all(|(&own, key)| agree(own, key)) => {
+                    continue;
+                }
+                Some(keys) => keys.width,
+                None => 0,
+            };
+            let entry = &self.entries[slot as usize];
+            if entry.is_visible(cursor.generation) && entry.may_match(terms, arguments, compared) {
                 return Some(slot);
             }
         }
@@ -192,13 +234,25 @@ impl Store {
             let (chain, links) = index.chain_of(&entry.clause);
             chain.link(slot, end, links);
         }
+        self.keys.iter_mut().for_each(|keys| keys.add(&entry.clause));
         self.entries.push(entry);
     }
 
+    #[cold]
+    fn keep_keys(&mut self, width: usize) {
+        let mut keys = Keys { width, cells: Vec::new(), are_whole: true };
+        self.entries.iter().for_each(|entry| keys.add(&entry.clause));
+        self.keys = Some(keys);
+    }
+
+    #[inline]
     fn index_on(&mut self, argument: usize) -> usize {
-        if let Some(number) = self.indexes.iter().position(|index| index.argument == argument) {
-            return number;
-        }
+        let found = self.indexes.iter().position(|index| index.argument == argument);
+        found.unwrap_or_else(|| self.add_index(argument))
+    }
+
+    #[cold]
+    fn add_index(&mut self, argument: usize) -> usize {
         let links = vec![NONE; self.entries.len()];
         let mut index =
             ArgumentIndex { argument, keyed: FxHashMap::default(), open: Chain::default(), links };
@@ -221,12 +275,35 @@ impl Entry {
         self.rank.unsigned_abs() <= generation && generation < self.died
     }
 
+    /// The first `compared` arguments are known to.
     #[inline]
-    fn may_match(&self, terms: &impl Terms, arguments: &[Cell]) -> bool {
-        self.clause.head_arguments().iter().zip(arguments).all(|(&formal, &actual)| {
-            terms.key(actual).is_none_or(|key| self.clause.term.key(formal).is_none_or(|own| own == key))
+    fn may_match(&self, terms: &impl Terms, arguments: &[Cell], compared: usize) -> bool {
+        (compared..arguments.len()).all(|at| {
+            let own = || self.clause.term.key(self.clause.head_arguments()[at]);
+            terms.key(arguments[at]).is_none_or(|key| own().is_none_or(|own| own == key))
         })
     }
+}
+
+impl Keys {
+    #[inline]
+    fn of(&self, slot: Slot) -> &[Cell] {
+        &self.cells[slot as usize * self.width..][..self.width]
+    }
+
+    fn add(&mut self, clause: &Clause) {
+        let arguments = clause.head_arguments();
+        self.cells
+            .extend(arguments[..self.width].iter().map(|&cell| clause.term.key(cell).unwrap_or(NO_KEY)));
+        self.are_whole &= clause.is_fact()
+            && arguments.len() == self.width
+            && !arguments.iter().any(|cell| cell.is_pointer());
+    }
+}
+
+#[inline]
+fn agree(one: Cell, other: Cell) -> bool {
+    (one == other) | (one == NO_KEY) | (other == NO_KEY)
 }
 
 impl ArgumentIndex {

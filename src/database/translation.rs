@@ -6,12 +6,13 @@
 use std::sync::Arc;
 
 use super::{Clause, Database, End, PredicateId};
+use crate::term::{Atom, Functor};
 
 impl Database {
-    /// Keeps goals away from a predicate's own clauses.
-    pub fn mark_as_source(&mut self, id: PredicateId) {
-        if !std::mem::replace(&mut self.predicates[id.0 as usize].is_source, true) {
-            self.note_change(id, true);
+    /// Keeps goals away from a predicate's own clauses, or lets them back.
+    pub fn mark_as_source(&mut self, id: PredicateId, is_source: bool) {
+        if std::mem::replace(&mut self.predicates[id.0 as usize].is_source, is_source) != is_source {
+            self.note_new_meaning(self[id].functor);
         }
     }
 
@@ -33,4 +34,10 @@ impl Database {
             self.erase_clause(id, slot);
         }
     }
+}
+
+/// The predicate that has the clauses written for a tabled one.
+pub fn worker_of(tabled: Functor) -> Functor {
+    let worker = Atom::new(&format!("{} tabled", tabled.name().text()));
+    Functor::new(tabled.name().module().map_or(worker, |module| worker.in_module(module)), tabled.arity())
 }

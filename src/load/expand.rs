@@ -2,6 +2,7 @@
 
 use smallvec::{SmallVec, smallvec};
 
+use super::matching;
 use crate::database::Space;
 use crate::machine::Machine;
 use crate::syntax;
@@ -61,6 +62,12 @@ impl Expander {
                     Some((several, Cell::NIL)) => terms.extend(several),
                     _ => terms.push(rewritten.unwrap_or(term)),
                 }
+            }
+        }
+        for term in std::mem::take(&mut terms) {
+            match matching::translate(machine, term) {
+                Some(clauses) => terms.extend(clauses),
+                None => terms.push(term),
             }
         }
         for term in &mut terms {

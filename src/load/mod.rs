@@ -5,6 +5,7 @@
 //! | find the text | `source.rs` |
 //! | read, and skip what `:- if` rules out | `pipeline.rs`, `conditional.rs` |
 //! | rewrite by `term_expansion/2` and grammar rules | `expand.rs` |
+//! | translate `=>` rules | `matching.rs` |
 //! | give its names their modules | `modules/` |
 //! | add a clause, and note which file owns it | `program.rs` |
 //! | warn about the program as a whole | `check.rs` |
@@ -15,6 +16,7 @@ mod attributes;
 mod check;
 mod conditional;
 mod expand;
+mod matching;
 pub mod modules;
 mod pipeline;
 mod program;
@@ -218,9 +220,6 @@ fn consult_one(
 
 fn use_library(machine: &mut Machine, library: &Library) -> Result<(), Error> {
     library.install(&mut machine.database);
-    if library.name == "clpfd" {
-        machine.set_coroutining();
-    }
     let exports = &library.exports().list;
     library::declare_operators(&mut machine.syntax, exports, exports.root())
 }

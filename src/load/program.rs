@@ -7,7 +7,7 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
 
 use super::source::{self, Stamp};
-use super::{Loader, Source, pipeline, tabled};
+use super::{Loader, Source, matching, pipeline, tabled};
 use crate::database::{Clause, Definition, End, Place, PredicateId, Space, is_protected};
 use crate::machine::Machine;
 use crate::message::{Message, indicator_text};
@@ -63,7 +63,6 @@ pub(super) fn add_clause(
     }
     let clause = Clause::checked(&mut machine.heap, term, Some(place), &machine.database)?;
     if !clause.is_fact() {
-        machine.foresee_attributes(&clause);
         super::tracing::note_rule(machine, &clause);
     }
     let predicate = match machine.state::<Loader>().program.latest {
@@ -71,6 +70,7 @@ pub(super) fn add_clause(
         _ => start_clauses(machine, functor, owner, place)?,
     };
     let clause = Arc::new(clause);
+    matching::drop_refusal(&mut machine.database, predicate);
     machine.database.add_clause(predicate, clause.clone(), End::Back);
     Ok(clause)
 }
@@ -168,10 +168,8 @@ fn replace(machine: &mut Machine, predicate: PredicateId, place: Place) {
 }
 
 fn erase(machine: &mut Machine, predicate: PredicateId, doomed: impl Fn(&Clause) -> bool) {
-    let database = &mut machine.database;
-    let living = database[database[predicate].store].living();
-    let slots: Vec<_> = living.filter(|(_, clause)| doomed(clause)).map(|(slot, _)| slot).collect();
-    slots.into_iter().for_each(|slot| database.erase_clause(predicate, slot));
+    machine.database.erase_where(predicate, doomed);
+    machine.tidy_store(predicate);
 }
 
 impl Program {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::Loader;
 use super::program::{self, Declared};
-use crate::database::{Clause, Definition, End, Place, Space};
+use crate::database::{Clause, Definition, End, Place, Space, worker_of};
 use crate::machine::Machine;
 use crate::term::{Atom, Cell, Error, Fault, Functor, Heap, Record, Terms};
 
@@ -19,11 +19,8 @@ pub fn define(machine: &mut Machine, functor: Functor, wrapper: Cell) -> Result<
     let earlier: Vec<Arc<Clause>> =
         machine.database.clauses(predicate).filter(|_| !was_tabled).cloned().collect();
     program::declare(machine, functor, Declared::Tabled)?;
-    program::declare(
-        machine,
-        Functor::new(worker_name(functor.name()), functor.arity()),
-        Declared::Discontiguous,
-    )?;
+    program::declare(machine, worker_of(functor), Declared::Discontiguous)?;
+    machine.types.invalidate();
 
     let typed = (program::prompt(), Place { file: program::prompt(), line: 1, column: 1 });
     let (owner, place) = machine.state::<Loader>().position().unwrap_or(typed);
@@ -36,11 +33,6 @@ pub fn define(machine: &mut Machine, functor: Functor, wrapper: Cell) -> Result<
     })
 }
 
-pub fn worker_name(name: Atom) -> Atom {
-    let worker = Atom::new(&format!("{} tabled", name.text()));
-    name.module().map_or(worker, |module| worker.in_module(module))
-}
-
 pub(super) fn is_tabled(machine: &mut Machine, functor: Functor) -> bool {
     let predicate = machine.database.find(Space::User, functor);
     predicate
@@ -50,6 +42,6 @@ pub(super) fn is_tabled(machine: &mut Machine, functor: Functor) -> bool {
 pub(super) fn worker_clause(heap: &mut Heap, head: Cell, body: Cell) -> Cell {
     let Some((functor, arguments)) = heap.callable(head) else { return head };
     let arguments = arguments.to_vec();
-    let head = heap.compound(worker_name(functor.name()), &arguments);
+    let head = heap.compound(worker_of(functor).name(), &arguments);
     if body == Atom::TRUE.into() { head } else { heap.compound(Atom::NECK, &[head, body]) }
 }

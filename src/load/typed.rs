@@ -5,12 +5,12 @@
 
 use std::sync::Arc;
 
-use super::{Loader, pipeline, program, tabled};
-use crate::database::{Clause, Place, Space};
+use super::{Loader, pipeline, program};
+use crate::database::{Clause, Place};
 use crate::machine::Machine;
-use crate::message::{self, Message, indicator_text};
+use crate::message::{self, Message};
 use crate::syntax::Variable;
-use crate::term::{Atom, Cell, Functor, Heap, Record, Terms, atom};
+use crate::term::{Atom, Cell, Heap, Record, Terms, atom};
 use crate::types::{Rejection, Statement};
 
 /// Directives that cannot call a typed predicate, and so need not have the program checked first.
@@ -54,19 +54,10 @@ pub(super) fn note_clause(
     owner: Atom,
 ) {
     let head = clause.term.callable(clause.parts().0);
-    let Some((plain, _)) = head.and_then(|(functor, _)| functor.untyped()) else { return };
-    let worker = Functor::new(tabled::worker_name(plain.name()), plain.arity());
-    let worker = machine.database.find(Space::User, worker);
-    if worker.is_some_and(|worker| machine.database.clauses(worker).next().is_none())
-        && let Some(place) = clause.place
-    {
-        let message =
-            Message::warning(format!("the table for {} does not cover typed clauses", indicator_text(plain)))
-                .help(["give the plain predicate a clause that calls the typed one, before this"]);
-        pipeline::report(machine, message, place, None);
+    if head.is_some_and(|(functor, _)| functor.untyped().is_some()) {
+        let statement = statement(machine, clause, term, variables, owner);
+        machine.types.add(statement);
     }
-    let statement = statement(machine, clause, term, variables, owner);
-    machine.types.add(statement);
 }
 
 pub(super) fn before_directive(machine: &mut Machine, goal: Cell) {
@@ -80,9 +71,6 @@ pub(super) fn before_directive(machine: &mut Machine, goal: Cell) {
 /// Checks and translates what has changed, and reports the rejections that no more text can mend.
 pub fn settle_types(machine: &mut Machine) {
     machine.types.update(&mut machine.database);
-    if !machine.types.signatures.is_empty() {
-        machine.foresee_types();
-    }
     let unfinished: Vec<Atom> = machine.state::<Loader>().active.iter().map(|active| active.owner).collect();
     let rejections = machine.types.take_rejections(|statement, rejection| {
         !(rejection.awaits_text && statement.owner.is_some_and(|owner| unfinished.contains(&owner)))

@@ -27,7 +27,7 @@ pub fn binary(
             return Ok(result);
         }
     }
-    general_binary(heap, evaluator, operation, left, right)
+    general_binary(heap, evaluator, operation, (left, right))
 }
 
 #[inline(always)]
@@ -73,8 +73,7 @@ fn general_binary(
     heap: &mut Heap,
     evaluator: &mut Evaluator,
     operation: Binary,
-    left: Cell,
-    right: Cell,
+    (left, right): (Cell, Cell),
 ) -> Result<Cell, Error> {
     let (left, right) = (evaluator.evaluate(heap, left)?, evaluator.evaluate(heap, right)?);
     Ok(evaluator.binary(operation, left, right)?.to_cell(heap))

@@ -17,7 +17,7 @@ const CELLS_PER_ATOM: usize = 32;
 const FORGETFUL: &str = "call apply catch call_cleanup assert asserta assertz retract retractall clause \
     b_setval b_getval nb_setval nb_getval nb_linkval setarg nb_setarg nb_linkarg put_attr get_attr del_attr \
     write writeln writeq print write_term write_canonical format \
-    type_of $enter_typed $leave_typed $type:attr_unify_hook $type:attribute_goals \
+    type_of $type:attr_unify_hook $type:attribute_goals \
     : strip_module $in_context $inside $module_clause $module_retract $assertm $retractm \
     attvar get_attrs term_attvars $attribute_hook $table_call $table_add $table_kept \
     $fd_in $fd_compare $fd_reify $fd_global $fd_choose $fd_branch";

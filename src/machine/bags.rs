@@ -1,6 +1,7 @@
 //! The solutions of the `findall/3` goals in progress.
 
 use super::{Machine, Outcome};
+use crate::arithmetic::{Binary, Number};
 use crate::term::{Atom, Cell, Error, Heap, Tag, Terms, atom};
 
 /// A list under construction, out of the reach of backtracking. Cell 0 is the list.
@@ -11,13 +12,21 @@ pub struct Bag {
     end: usize,
     /// The goals that put attributes back on the copies.
     constraints: Vec<Cell>,
+    /// If numbers are being combined instead, the one element so far.
+    total: Option<Number>,
 }
 
 impl Machine {
     pub fn open_bag(&mut self) {
         let mut cells = Heap::default();
         cells.push(Cell::NIL);
-        self.bags.push(Bag { level: self.stacks.choices.len(), cells, end: 0, constraints: Vec::new() });
+        self.bags.push(Bag {
+            level: self.stacks.choices.len(),
+            cells,
+            end: 0,
+            constraints: Vec::new(),
+            total: None,
+        });
     }
 
     /// Adds a copy of a term to the innermost bag.
@@ -25,10 +34,7 @@ impl Machine {
         let mut term = self.heap.deref(term);
         let is_constrained = self.has_attributed(term);
         if is_constrained {
-            let pair = self.heap.variable();
-            let goal = self.heap.compound(atom!("$detached"), &[term, pair]);
-            self.solve_once(goal)?;
-            term = self.heap.deref(pair);
+            term = self.detached(term)?;
         }
         let Some(Bag { cells, end, constraints, .. }) = self.bags.last_mut() else { return Ok(()) };
         let mut element = if term.is_pointer() { cells.copy_from(&self.heap, term) } else { term };
@@ -43,9 +49,24 @@ impl Machine {
         self.reserve(size)
     }
 
+    /// Combines a number with the only element of the innermost bag, or makes it that element.
+    pub fn combine_in_bag(&mut self, operation: Binary, number: Number) -> Result<(), Error> {
+        let Some(Bag { total, .. }) = self.bags.last_mut() else { return Ok(()) };
+        *total = Some(match total.take() {
+            Some(so_far) => self.evaluator.binary(operation, so_far, number)?,
+            None => number,
+        });
+        Ok(())
+    }
+
     /// Unifies `list` with the solutions in the innermost bag.
     pub fn close_bag(&mut self, list: Cell) -> Outcome {
         let Some(bag) = self.bags.pop() else { return Ok(false) };
+        if let Some(total) = bag.total {
+            let total = total.to_cell(&mut self.heap);
+            let totals = self.heap.list(&[total]);
+            return Ok(self.unify(list, totals));
+        }
         let offset = self.heap.append(bag.cells.cells());
         if !bag.constraints.is_empty() {
             let lists =

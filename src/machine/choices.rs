@@ -80,6 +80,14 @@ impl Machine {
         self.stacks.special_level = self.stacks.choices.len();
     }
 
+    /// The same, saving the first registers.
+    #[inline]
+    pub(super) fn push_special_for_call(&mut self, kind: Kind, arity: usize) {
+        self.specials.push(Special { level: self.stacks.choices.len(), kind });
+        self.stacks.push_choice(&self.heap, RESUME, &self.registers.0[..arity]);
+        self.stacks.special_level = self.stacks.choices.len();
+    }
+
     /// Drops the newest special choice point and all above it. Returns the first cell that it saved.
     pub(super) fn pop_special(&mut self) -> (Kind, Cell) {
         if let Some(Special { kind: Kind::Site(_), .. }) = self.specials.last() {
@@ -123,13 +131,19 @@ impl Machine {
             }
         }
         let newest = self.specials.len() - 1;
-        let Special { level, kind } = &mut self.specials[newest];
-        let level = *level;
-        match kind {
+        match self.specials[newest].kind {
             Kind::Clauses(_) => self.resume_clauses(),
-            Kind::Site(_) => self.resume_site(),
             Kind::Retry(_) => self.attempt(newest),
-            Kind::Barrier | Kind::Catch | Kind::Cleanup | Kind::Spent => self.cut(level).map(|()| false),
+            _ => self.resume_other(newest),
+        }
+    }
+
+    /// Out of line, so that the common kinds take no jump table.
+    #[inline(never)]
+    fn resume_other(&mut self, special: usize) -> Outcome {
+        match self.specials[special] {
+            Special { kind: Kind::Site(_), .. } => self.resume_site(),
+            Special { level, .. } => self.cut(level).map(|()| false),
         }
     }
 

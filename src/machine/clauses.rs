@@ -5,7 +5,7 @@ use std::rc::Rc;
 use smallvec::SmallVec;
 
 use super::choices::{Kind, Special};
-use super::{Machine, Outcome, Unknown};
+use super::{Machine, OccursCheck, Outcome, Unknown};
 use crate::database::{Cursor, Definition, PredicateId, Slot, StoreId};
 use crate::term::{Atom, Cell, Error, Fault, Pace, Record, Terms, abandonable, atom};
 
@@ -120,17 +120,14 @@ impl Machine {
         let Some(slot) = store.next(&mut cursor, &self.heap, arguments) else { return Ok(false) };
         let level = self.stacks.choices.len();
         if let Some(next) = store.next(&mut cursor, &self.heap, arguments) {
-            let saved: SmallVec<[Cell; 8]> =
-                SmallVec::from_slice(&self.registers.0[..arity + usize::from(purpose != Purpose::Call)]);
             let _pin = self.pins.of(id).clone();
-            self.push_special(
-                Kind::Clauses(Candidates { predicate, store: id, next, cursor, purpose, _pin }),
-                &saved,
-            );
+            let kind = Kind::Clauses(Candidates { predicate, store: id, next, cursor, purpose, _pin });
+            self.push_special_for_call(kind, arity + usize::from(purpose != Purpose::Call));
         }
         self.try_clause(predicate, id, slot, purpose, level)
     }
 
+    #[inline]
     fn try_clause(
         &mut self,
         predicate: PredicateId,
@@ -139,6 +136,10 @@ impl Machine {
         purpose: Purpose,
         level: usize,
     ) -> Outcome {
+        if let (Purpose::Call, Some(constants)) = (purpose, self.database[id].constants(slot)) {
+            let mut pairs = constants.iter().zip(self.registers.0.iter());
+            return Ok(pairs.all(|(&constant, &actual)| self.stacks.unify(&mut self.heap, constant, actual)));
+        }
         let level = Cell::int(level as i64);
         let arity = self.database[predicate].functor.arity();
         if purpose == Purpose::Call && !self.database[id].has_only_facts() {
@@ -151,7 +152,7 @@ impl Machine {
                 return Ok(true);
             }
         }
-        let Some(body) = abandonable(|| self.match_head(id, slot))? else { return Ok(false) };
+        let Some(body) = abandonable(|| self.match_head(id, slot)).flatten()? else { return Ok(false) };
         if purpose == Purpose::Call {
             return if body == Atom::TRUE.into() { Ok(true) } else { self.continue_with_body(body, level) };
         }
@@ -166,17 +167,23 @@ impl Machine {
 
     /// Unifies the registers with a clause's head, and returns its body.
     #[inline]
-    fn match_head(&mut self, store: StoreId, slot: Slot) -> Option<Cell> {
+    fn match_head(&mut self, store: StoreId, slot: Slot) -> Result<Option<Cell>, Error> {
         let clause = self.database[store].clause(slot);
         let (head, body) = clause.parts();
         let formals = clause.term.arguments(head);
         // A fact of constants is matched where it lies.
         let needs_copy = body.is_pointer() || formals.iter().any(|formal| formal.is_pointer());
         let offset = if needs_copy { self.heap.append(clause.term.cells()) } else { 0 };
+        if needs_copy && self.flags.occurs_check != OccursCheck::Off {
+            let goal = self.heap.compound(Atom::CURLY, &self.registers.0[..formals.len()]);
+            let formals: Vec<Cell> = formals.iter().map(|formal| formal.shifted(offset)).collect();
+            let head = self.heap.compound(Atom::CURLY, &formals);
+            return Ok(self.unify_as_flag_says(head, goal)?.then(|| body.shifted(offset)));
+        }
         let mut pairs = formals.iter().zip(self.registers.0.iter());
         let matches =
             pairs.all(|(formal, &actual)| self.stacks.unify(&mut self.heap, formal.shifted(offset), actual));
-        matches.then(|| body.shifted(offset))
+        Ok(matches.then(|| body.shifted(offset)))
     }
 
     fn call_unknown(&mut self, predicate: PredicateId) -> Outcome {

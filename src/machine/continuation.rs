@@ -1,9 +1,11 @@
 //! Copying what is left to do of a goal, to go on with it later any number of times.
 
+use std::rc::Rc;
+
 use smallvec::SmallVec;
 
 use super::Machine;
-use super::choices::Kind;
+use super::choices::{Attempt, Kind};
 use crate::compile::{Address, BACKTRACK, Content, FrameSlot, LEAVE_SCOPE, SOLVED};
 use crate::term::{Cell, Terms};
 
@@ -18,7 +20,14 @@ pub struct Delimiter {
 pub struct Continuation {
     frames: SmallVec<[Frame; 4]>,
     slots: SmallVec<[(FrameSlot, Content); 8]>,
+    /// If it starts inside a `once/1`, whether a run of it has left that with a solution.
+    has_committed: Option<Rc<std::cell::Cell<bool>>>,
+    /// Keeps the code in its place.
+    _pin: Rc<()>,
 }
+
+/// Lives in the choice point of a `once/1`, and so learns whether that is cut or backtracked to.
+struct Commitment(Option<Rc<std::cell::Cell<bool>>>);
 
 struct Frame {
     /// Where its clause goes on. The scope of a catch has `LEAVE_SCOPE`, and two terms but no slots.
@@ -30,7 +39,7 @@ struct Frame {
 /// Something between a goal and a delimiter that needs all the goal's solutions before it can go on.
 #[derive(Clone, Copy)]
 pub enum Obstacle {
-    /// A negation, or the condition of an if-then-else.
+    /// A negation, or a condition with an else branch.
     Condition,
     Findall,
     /// A built-in that runs the goal as a query of its own.
@@ -38,6 +47,17 @@ pub enum Obstacle {
 }
 
 impl Continuation {
+    /// Whether it starts inside a `once/1`, or a condition with no else branch.
+    pub fn commits(&self) -> bool {
+        self.has_committed.is_some()
+    }
+
+    /// Whether that has had its one solution.
+    #[inline]
+    pub fn is_spent(&self) -> bool {
+        self.has_committed.as_ref().is_some_and(|has_committed| has_committed.get())
+    }
+
     /// If nothing lies between the running clause and the delimiter's, how many slots the latter uses.
     pub fn slots_of_direct_caller(&self) -> Option<usize> {
         if let [_, caller] = &self.frames[..] { Some(caller.live_slots as usize) } else { None }
@@ -61,7 +81,7 @@ impl Machine {
         }
         let (stacks, code) = (&self.stacks, &self.program.code);
         let (mut frame, mut address) = (stacks.frame, stacks.continuation);
-        let (mut frames, mut slots) = (SmallVec::new(), SmallVec::new());
+        let (mut frames, mut slots, mut has_committed) = (SmallVec::new(), SmallVec::new(), None);
         loop {
             match address {
                 SOLVED => return Err(Obstacle::Query),
@@ -80,6 +100,7 @@ impl Machine {
                         match content {
                             Content::Term => terms.push(stacks.slot_of(frame, slot)),
                             Content::BranchLevel => return Err(Obstacle::Condition),
+                            Content::OnceLevel => has_committed = Some(Rc::default()),
                             Content::ClauseLevel | Content::SiteMarker => {}
                         }
                         slots.push((slot, content));
@@ -90,7 +111,7 @@ impl Machine {
             }
             if frame == delimiter.frame {
                 self.keep_atoms_of(terms);
-                return Ok(Continuation { frames, slots });
+                return Ok(Continuation { frames, slots, has_committed, _pin: self.continuations.clone() });
             }
             (frame, address) = stacks.caller(frame);
         }
@@ -101,7 +122,7 @@ impl Machine {
     #[inline]
     pub fn reinstate(&mut self, continuation: &Continuation, terms: Cell) -> Delimiter {
         let mut unused = terms.index() + 1 + self.heap.arguments(terms).len();
-        let mut slots = continuation.slots.iter().rev();
+        let mut slots = &continuation.slots[..];
         let mut outermost = None;
         for frame in continuation.frames.iter().rev() {
             if frame.address == LEAVE_SCOPE {
@@ -111,14 +132,20 @@ impl Machine {
             }
             self.stacks.allocate(frame.size);
             outermost = outermost.or(Some(self.delimiter()));
-            for &(slot, content) in slots.by_ref().take(frame.live_slots as usize) {
-                let value = if content == Content::Term {
-                    unused -= 1;
-                    self.heap[unused]
-                } else if content == Content::ClauseLevel {
-                    self.fresh_level()
-                } else {
-                    Cell::int(0)
+            // Levels go from the oldest up, so that a cut to one drops those after it.
+            let own;
+            (slots, own) = slots.split_at(slots.len() - frame.live_slots as usize);
+            unused -= own.iter().filter(|(_, content)| *content == Content::Term).count();
+            let mut term = unused;
+            for &(slot, content) in own {
+                let value = match content {
+                    Content::Term => {
+                        term += 1;
+                        self.heap[term - 1]
+                    }
+                    Content::ClauseLevel => self.fresh_level(None),
+                    Content::OnceLevel => self.fresh_level(continuation.has_committed.clone()),
+                    Content::BranchLevel | Content::SiteMarker => Cell::int(0),
                 };
                 self.stacks.set_slot(slot, value);
             }
@@ -129,11 +156,29 @@ impl Machine {
 
     /// A soft cut disables the choice point at its level, so there has to be one. It belongs to the
     /// caller, since the newest frame is not yet filled.
-    fn fresh_level(&mut self) -> Cell {
+    fn fresh_level(&mut self, has_committed: Option<Rc<std::cell::Cell<bool>>>) -> Cell {
         let (level, frame) = (self.stacks.level(), self.stacks.frame);
         self.stacks.deallocate();
-        self.stacks.push_choice(&self.heap, BACKTRACK, &[]);
+        if has_committed.is_some() {
+            let mut commitment = Commitment(has_committed);
+            self.push_special(Kind::Retry(Box::new(move |_| Ok(commitment.withdraw()))), &[]);
+        } else {
+            self.stacks.push_choice(&self.heap, BACKTRACK, &[]);
+        }
         self.stacks.frame = frame;
         level
+    }
+}
+
+impl Commitment {
+    fn withdraw(&mut self) -> Attempt {
+        self.0 = None;
+        Attempt::Last(false)
+    }
+}
+
+impl Drop for Commitment {
+    fn drop(&mut self) {
+        self.0.iter().for_each(|has_committed| has_committed.set(true));
     }
 }

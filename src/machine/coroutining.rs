@@ -1,37 +1,20 @@
 //! The mode in which goals wake when attributed variables are bound.
 //!
-//! Other programs pay nothing for it: their code has no checks for woken goals, and may rely on the
-//! analysis. Since a clause that is already running keeps its code, the mode is switched on as soon as
-//! the program's text gives it away, and at the latest when the first attributed variable is made.
-
-use std::sync::LazyLock;
+//! It begins with the first attributed variable. Until then code may rely on the analysis, and checks for
+//! woken goals only after a goal that might make one: see `compile/lower/bindings.rs`.
 
 use super::Machine;
 use crate::compile::Options;
-use crate::database::{Clause, Space};
-use crate::term::{Atom, Cell, Functor, Tag, Terms, term_variables};
-
-/// The goals and closures through which a program makes attributed variables.
-static MAKERS: LazyLock<[(Functor, Functor); 6]> = LazyLock::new(|| {
-    [("put_attr", 3, 3), ("put_attrs", 2, 2), ("freeze", 2, 2), ("when", 2, 2), ("dif", 2, 2), ("dif", 1, 2)]
-        .map(|(name, written, full)| [written, full].map(|arity| Functor::new(Atom::new(name), arity)).into())
-});
+use crate::term::{Cell, Error, Tag, Terms, atom, term_variables};
 
 impl Machine {
     /// From now on, binding an attributed variable calls `'$wake'/0` before the next goal.
-    pub fn set_coroutining(&mut self) {
+    fn set_coroutining(&mut self) {
         if !self.is_coroutining() {
             self.drop_claims();
             let options = Options { coroutining: true, ..self.program.options() };
             self.compiler().set_options(options);
         }
-    }
-
-    /// Most typed programs never leave a variable with a type, so they do not start in this mode. Just
-    /// the clauses that might be running when they do get checks for woken goals.
-    pub fn foresee_types(&mut self) {
-        let options = Options { has_types: true, ..self.program.options() };
-        self.compiler().set_options(options);
     }
 
     /// Until then, no variable has attributes.
@@ -46,22 +29,12 @@ impl Machine {
             && term_variables(&self.heap, term).iter().any(|found| found.tag() == Tag::Attributed)
     }
 
-    /// Notes whether a rule of the program mentions a goal that makes attributed variables.
-    pub fn foresee_attributes(&mut self, rule: &Clause) {
-        let mut at = 0;
-        while let Some(&cell) = rule.term.cells().get(at) {
-            at += 1 + cell.raw_words();
-            let maker = MAKERS.iter().find(|(written, _)| written.header() == cell).map(|&(_, maker)| maker);
-            self.mentioned_makers.extend(maker.filter(|maker| !self.mentioned_makers.contains(maker)));
-        }
-    }
-
-    /// The decision waits until code is about to run, since the program may define such a name itself.
-    pub(super) fn prepare_for_attributes(&mut self) {
-        let mentioned = std::mem::take(&mut self.mentioned_makers);
-        if mentioned.into_iter().any(|maker| self.database.defined(Space::User, maker).is_none()) {
-            self.set_coroutining();
-        }
+    /// `Copy-Goals`, where the copy of `term` has plain variables and the goals put their attributes back.
+    pub fn detached(&mut self, term: Cell) -> Result<Cell, Error> {
+        let pair = self.heap.variable();
+        let goal = self.heap.compound(atom!("$detached"), &[term, pair]);
+        self.solve_once(goal)?;
+        Ok(self.heap.deref(pair))
     }
 
     pub fn new_attributed(&mut self, attributes: Cell) -> Cell {

@@ -7,7 +7,7 @@
 use super::choices::Kind;
 use super::{Machine, Outcome};
 use crate::compile::LEAVE_SCOPE;
-use crate::term::{Cell, Error, Fault, Record, abandonable};
+use crate::term::{Cell, Error, Fault, Record, abandonable, atom};
 
 impl Machine {
     /// Ends a built-in with `catch(goal, catcher, recovery)`.
@@ -22,6 +22,17 @@ impl Machine {
         self.continue_with_query(goal)
     }
 
+    /// What `throw(ball)` raises.
+    pub fn thrown(&mut self, ball: Cell) -> Error {
+        if self.has_attributed(ball) {
+            match self.detached(ball) {
+                Ok(pair) => self.constrained_ball = Some(Record::new(&self.heap, pair)),
+                Err(error) => return error,
+            }
+        }
+        Fault::Ball(Record::new(&self.heap, ball)).into()
+    }
+
     pub(super) fn leave_scope(&mut self) -> Result<(), Error> {
         let level = self.stacks.slot(0).index();
         self.stacks.deallocate();
@@ -31,7 +42,7 @@ impl Machine {
 
     /// Unwinds to a catch and starts its recovery, or to the query's barrier and returns the error.
     pub(super) fn throw(&mut self, error: Error) -> Result<(), Error> {
-        let mut error = self.detach(error);
+        let (mut error, mut constrained) = (self.detach(error), self.constrained_ball.take());
         let mut caller = self.stacks.frame;
         loop {
             let level = self.stacks.special_level - 1;
@@ -62,7 +73,16 @@ impl Machine {
                         self.pop_special();
                         self.stacks.deallocate();
                         self.release_memory();
-                        self.unify(catcher, ball);
+                        let recovery = match constrained.take() {
+                            Some(pair) => {
+                                let pair = self.heap.load(&pair);
+                                self.heap.compound(atom!("$recover"), &[pair, catcher, recovery])
+                            }
+                            None => {
+                                self.unify(catcher, ball);
+                                recovery
+                            }
+                        };
                         let Err(next) = self.continue_with(recovery) else { return Ok(()) };
                         error = self.detach(next);
                     } else {

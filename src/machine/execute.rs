@@ -50,10 +50,22 @@ pub fn execute(
     let mut next = stacks.next as usize;
     let mut this = Processor { code, heap, stacks, registers };
 
+    // An error leaves its address behind, which tells what goal raised it.
+    macro_rules! attempt {
+        ($result:expr) => {
+            match $result {
+                Ok(value) => value,
+                Err(error) => {
+                    this.stacks.next = next as Address;
+                    return Err(error);
+                }
+            }
+        };
+    }
     macro_rules! compute {
         ($to:expr, $operation:expr, $left:expr, $right:expr) => {{
             let (left, right) = (this.get($left), $right);
-            let result = arithmetic::binary(this.heap, evaluator, $operation, left, right)?;
+            let result = attempt!(arithmetic::binary(this.heap, evaluator, $operation, left, right));
             this.set($to, result);
         }};
     }
@@ -140,18 +152,21 @@ pub fn execute(
                     }
                     Instruction::Compare { test, left, right, otherwise } => {
                         let (left, right) = (this.get(left), this.get(right));
-                        require!(arithmetic::compare(this.heap, evaluator, test, left, right)?, otherwise);
+                        require!(
+                            attempt!(arithmetic::compare(this.heap, evaluator, test, left, right)),
+                            otherwise
+                        );
                     }
                     Instruction::CompareConstant { test, left, right, otherwise } => {
                         require!(
-                            arithmetic::compare(this.heap, evaluator, test, this.get(left), right)?,
+                            attempt!(arithmetic::compare(this.heap, evaluator, test, this.get(left), right)),
                             otherwise
                         );
                     }
                     Instruction::Evaluate { to, from } => {
                         let mut value = this.deref(from);
                         if value.tag() != Tag::Int {
-                            value = arithmetic::evaluate(this.heap, evaluator, value)?;
+                            value = attempt!(arithmetic::evaluate(this.heap, evaluator, value));
                         }
                         this.set(to, value);
                     }
@@ -168,7 +183,7 @@ pub fn execute(
                     }
                     Instruction::Unary { operation, to, from } => {
                         let operand = this.get(from);
-                        let result = arithmetic::unary(this.heap, evaluator, operation, operand)?;
+                        let result = attempt!(arithmetic::unary(this.heap, evaluator, operation, operand));
                         this.set(to, result);
                     }
                     Instruction::Argument { to, position, term } => {

@@ -9,6 +9,8 @@ pub struct Flags {
     pub threads: usize,
     pub order: Order,
     pub unknown: Unknown,
+    /// Set with [`Machine::set_occurs_check`](super::Machine::set_occurs_check).
+    pub occurs_check: OccursCheck,
     /// In bytes, for heap, frames, choice points and trail together.
     pub stack_limit: usize,
     /// The standard requires this flag, and gives it no effect.
@@ -33,6 +35,14 @@ pub enum Unknown {
     Warning,
 }
 
+/// What unification does instead of making a cyclic term.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum OccursCheck {
+    Off,
+    Fail,
+    Error,
+}
+
 impl Default for Flags {
     fn default() -> Flags {
         Flags {
@@ -40,6 +50,7 @@ impl Default for Flags {
             threads: std::thread::available_parallelism().map_or(1, NonZeroUsize::get),
             order: Order::Bundle,
             unknown: Unknown::Error,
+            occurs_check: OccursCheck::Off,
             stack_limit: 1 << 30,
             debug: false,
             collects: true,

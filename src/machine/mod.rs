@@ -10,6 +10,7 @@ mod bags;
 mod bundles;
 mod choices;
 mod clauses;
+mod code;
 mod collector;
 mod continuation;
 mod coroutining;
@@ -18,12 +19,14 @@ mod execute;
 mod flags;
 mod limits;
 mod mutable;
+mod occurs;
 mod query;
 mod run;
 mod stacks;
 mod unify;
 
 use std::any::{Any, TypeId};
+use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 
@@ -32,7 +35,7 @@ use rustc_hash::FxHashMap;
 pub use bundles::MOST_EVENTS_LOGGED;
 pub use choices::Attempt;
 pub use continuation::{Continuation, Delimiter, Obstacle};
-pub use flags::{Flags, Order, Unknown};
+pub use flags::{Flags, OccursCheck, Order, Unknown};
 pub use limits::Counters;
 pub use query::Query;
 
@@ -43,8 +46,8 @@ use crate::compile::{Compiler, Program, Skeleton};
 use crate::database::{Database, Declaration, Purity};
 use crate::stream::Streams;
 use crate::syntax::Syntax;
-use crate::term::{Cell, Error, Functor, Heap, Interrupt, Terms};
-use crate::types;
+use crate::term::{Cell, Error, Functor, Heap, Interrupt, Record, Terms};
+use crate::{tabling, types};
 
 /// Whether a goal succeeded.
 pub type Outcome = Result<bool, Error>;
@@ -64,6 +67,7 @@ pub struct Machine {
     pub database: Database,
     pub analysis: Analysis,
     pub types: types::Program,
+    pub tables: tabling::Shared,
     pub flags: Flags,
     pub counters: Counters,
     pub interrupt: Interrupt,
@@ -91,7 +95,10 @@ pub struct Machine {
     limits: limits::Limits,
     pins: clauses::Pins,
     skeleton: Skeleton,
-    mentioned_makers: Vec<Functor>,
+    /// Counts the copied continuations.
+    continuations: Rc<()>,
+    /// For a ball that held attributed variables, `Ball-Goals`, where the goals put the attributes back.
+    constrained_ball: Option<Record>,
     /// The predicate that raised the error being thrown.
     culprit: Option<Functor>,
     builtins: Vec<run::Installed>,
@@ -149,7 +156,6 @@ impl Machine {
 
     /// Drops the compiled code that the analysis no longer vouches for.
     pub fn refresh(&mut self) {
-        self.prepare_for_attributes();
         let (stale, now) = (self.compiler().refresh(), self.database.generation());
         self.bundles.retired.extend(stale.into_iter().map(|entry| (entry, now)));
     }

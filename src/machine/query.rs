@@ -3,7 +3,7 @@
 use super::choices::Kind;
 use super::stacks::Registers;
 use super::{Machine, Outcome};
-use crate::compile::{BACKTRACK, SOLVED};
+use crate::compile::{Address, BACKTRACK, SOLVED};
 use crate::term::{Cell, Error, Fault, unbroken};
 
 /// Each query that runs inside a built-in of another uses native stack.
@@ -27,6 +27,8 @@ pub struct Nesting {
     /// A built-in keeps its clause's registers, so a query inside it needs others.
     pub outer_registers: Vec<Registers>,
     spare_registers: Vec<Registers>,
+    /// The next instruction and the continuation of each outer query.
+    pub outer_addresses: Vec<[Address; 2]>,
 }
 
 impl Machine {
@@ -48,7 +50,8 @@ impl Machine {
 
     fn run_query(&mut self, query: &mut Query) -> Outcome {
         let stacks = &mut self.stacks;
-        let outer = (stacks.next, stacks.continuation, stacks.frame, stacks.heap_limit, self.nesting.barrier);
+        self.nesting.outer_addresses.push([stacks.next, stacks.continuation]);
+        let outer = (stacks.frame, stacks.heap_limit, self.nesting.barrier);
         (stacks.next, stacks.continuation, stacks.frame) = (BACKTRACK, SOLVED, stacks.top());
         (stacks.heap_limit, self.nesting.barrier) = (query.heap_limit, query.level);
         let woken = std::mem::take(&mut stacks.woken);
@@ -64,7 +67,8 @@ impl Machine {
         self.nesting.spare_registers.push(std::mem::replace(&mut self.registers, outer_registers));
         let stacks = &mut self.stacks;
         (query.heap_limit, stacks.woken) = (stacks.heap_limit, woken);
-        (stacks.next, stacks.continuation, stacks.frame, stacks.heap_limit, self.nesting.barrier) = outer;
+        [stacks.next, stacks.continuation] = self.nesting.outer_addresses.pop().expect("so were these");
+        (stacks.frame, stacks.heap_limit, self.nesting.barrier) = outer;
         outcome
     }
 

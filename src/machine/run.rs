@@ -1,13 +1,15 @@
 //! The outer loop, and calls of goals that are known only at run time.
 
 use super::execute::{Stop, execute, read_operand};
+use super::stacks::Registers;
 use super::{Machine, Outcome};
+use crate::arithmetic::Comparison;
 use crate::compile::{
-    Address, BACKTRACK, Callee, Instruction, MAX_PREDICATE_ARITY, Operand, PROCEED, Target, UNLINKED,
-    is_control,
+    Address, BACKTRACK, Callee, Instruction, MAX_PREDICATE_ARITY, Operand, PROCEED, RESUME, SOLVED, Span,
+    Target, UNLINKED, is_control,
 };
 use crate::database::{BuiltinId, Space};
-use crate::term::{Cell, Error, Fault, Functor, Terms, abandonable, atom, breakable, unbroken};
+use crate::term::{Atom, Cell, Error, Fault, Functor, Heap, Terms, abandonable, atom, breakable, unbroken};
 
 /// No built-in has more arguments.
 const MOST_BUILTIN_ARGUMENTS: usize = 12;
@@ -91,53 +93,84 @@ impl Machine {
 
     /// An interrupt may end the inner loop and pure built-ins at any checkpoint, since unwinding undoes all
     /// that they do. Any other step says for itself which of its parts are [`abandonable`].
+    ///
+    /// An indirect jump costs more than a few tests, and so does entering the inner loop. So the steps that
+    /// follow one another in a loop over facts or built-ins are tested for here.
     fn run_until_error(&mut self) -> Outcome {
         loop {
-            let (code, registers) = (&self.program.code, &mut *self.registers.0);
-            let stop =
-                breakable(|| execute(code, &mut self.heap, &mut self.stacks, registers, &mut self.evaluator));
-            if let Stop::Call(target) =
-                stop.inspect_err(|_| self.culprit = Some(Functor::new(atom!("is"), 2)))?
-            {
-                self.call_port(target)?;
-                continue;
+            if self.stacks.next == BACKTRACK {
+                self.stacks.next = self.stacks.backtrack(&mut self.heap, &mut self.registers.0);
             }
-            let here = self.stacks.next - 1;
-            match self.program.code.instructions[here as usize] {
-                Instruction::Builtin { builtin, operands, otherwise } => {
-                    let mut arguments = [Cell::default(); MOST_BUILTIN_ARGUMENTS];
-                    let operands = self.program.code.operands(operands);
-                    let arity = operands.len();
-                    for (argument, &operand) in arguments.iter_mut().zip(operands) {
-                        *argument =
-                            read_operand(operand, &mut self.heap, &self.stacks, &mut self.registers.0);
+            let (code, registers) = (&self.program.code, &mut *self.registers.0);
+            if self.stacks.next == RESUME
+                || matches!(code.instructions[self.stacks.next as usize], Instruction::Builtin { .. })
+            {
+                self.stacks.next += 1;
+            } else {
+                let stop = breakable(|| {
+                    execute(code, &mut self.heap, &mut self.stacks, registers, &mut self.evaluator)
+                });
+                if let Stop::Call(target) = stop.inspect_err(|_| self.blame_arithmetic())? {
+                    self.call_port(target)?;
+                    continue;
+                }
+            }
+            match self.stacks.next - 1 {
+                RESUME if self.is_at_barrier() => return Ok(false),
+                RESUME => self.step_predicate(Machine::resume)?,
+                SOLVED => return Ok(true),
+                here => match self.program.code.instructions[here as usize] {
+                    Instruction::Builtin { builtin, operands, .. } => self.step_builtin(builtin, operands)?,
+                    Instruction::Interpret { predicate } => {
+                        self.step_predicate(|machine| machine.interpret(predicate))?
                     }
-                    if !self.call_builtin(builtin, &arguments[..arity])? {
-                        self.stacks.next = otherwise;
-                    }
-                }
-                Instruction::Native { builtin, arity } => {
-                    let mut arguments = [Cell::default(); MOST_BUILTIN_ARGUMENTS];
-                    arguments.copy_from_slice(&self.registers.0[..MOST_BUILTIN_ARGUMENTS]);
-                    self.step_predicate(|machine| machine.call_builtin(builtin, &arguments[..arity.into()]))?;
-                }
-                Instruction::Interpret { predicate } => {
-                    self.step_predicate(|machine| machine.interpret(predicate))?
-                }
-                Instruction::Resume if self.is_at_barrier() => return Ok(false),
-                Instruction::Resume => self.step_predicate(Machine::resume)?,
-                Instruction::Solved => return Ok(true),
-                Instruction::Cut { level, keep } => {
-                    let level = self.read(level).index() + usize::from(keep);
-                    self.cut(level)?;
-                }
-                Instruction::LeaveScope => self.leave_scope()?,
-                Instruction::Select { case } => self.stacks.next = self.compiler().case(case, here)?,
-                Instruction::EnterSite { site } => self.enter_site(site as usize),
-                Instruction::LeaveSite { site } => self.leave_site(site as usize),
-                instruction => unreachable!("the inner loop runs {instruction:?}"),
+                    _ => self.step_other(here)?,
+                },
             }
         }
+    }
+
+    #[inline(always)]
+    fn step_builtin(&mut self, builtin: BuiltinId, operands: Span) -> Result<(), Error> {
+        let mut arguments = [Cell::default(); MOST_BUILTIN_ARGUMENTS];
+        let operands = self.program.code.operands(operands);
+        let arity = operands.len();
+        for (argument, &operand) in arguments.iter_mut().zip(operands) {
+            *argument = match operand {
+                Operand::Register(register) => self.registers[register],
+                Operand::Slot(slot) => self.stacks.slot(slot),
+                _ => read_other(operand, &mut self.heap, &mut self.registers),
+            };
+        }
+        // The code may move while the built-in runs a query.
+        if !self.call_builtin(builtin, &arguments[..arity])?
+            && let Instruction::Builtin { otherwise, .. } =
+                self.program.code.instructions[self.stacks.next as usize - 1]
+        {
+            self.stacks.next = otherwise;
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn step_other(&mut self, here: Address) -> Result<(), Error> {
+        match self.program.code.instructions[here as usize] {
+            Instruction::Native { builtin, arity } => {
+                let mut arguments = [Cell::default(); MOST_BUILTIN_ARGUMENTS];
+                arguments.copy_from_slice(&self.registers.0[..MOST_BUILTIN_ARGUMENTS]);
+                self.step_predicate(|machine| machine.call_builtin(builtin, &arguments[..arity.into()]))?;
+            }
+            Instruction::Cut { level, keep } => {
+                let level = read_operand(level, &mut self.heap, &self.stacks, &mut self.registers.0);
+                self.cut(level.index() + usize::from(keep))?;
+            }
+            Instruction::LeaveScope => self.leave_scope()?,
+            Instruction::Select { case } => self.stacks.next = self.compiler().case(case, here)?,
+            Instruction::EnterSite { site } => self.enter_site(site as usize),
+            Instruction::LeaveSite { site } => self.leave_site(site as usize),
+            instruction => unreachable!("the inner loop runs {instruction:?}"),
+        }
+        Ok(())
     }
 
     /// A step that stands for a whole predicate: it returns, fails, or has set where to go on.
@@ -178,6 +211,7 @@ impl Machine {
     }
 
     fn call_port(&mut self, target: Target) -> Result<(), Error> {
+        self.reclaim_code_if_due();
         self.stacks.next = self.link(target)?;
         if self.is_due() {
             let arity = self.compiler().arity(target);
@@ -213,13 +247,28 @@ impl Machine {
         }
     }
 
-    fn read(&mut self, operand: Operand) -> Cell {
-        read_operand(operand, &mut self.heap, &self.stacks, &mut self.registers.0)
+    #[cold]
+    fn blame_arithmetic(&mut self) {
+        let name = self.program.code.comparison_at(self.stacks.next - 1).map_or("is", Comparison::name);
+        self.culprit = Some(Functor::new(Atom::new(name), 2));
     }
 
     #[cold]
     fn not_callable(&self, goal: Cell) -> Error {
         if self.heap.deref(goal).is_var() { Fault::Instantiation } else { Fault::Type("callable", goal) }
             .into()
+    }
+}
+
+/// Out of line, so that telling the kinds of operand apart takes no jump table.
+#[inline(never)]
+fn read_other(operand: Operand, heap: &mut Heap, registers: &mut Registers) -> Cell {
+    match operand {
+        Operand::Constant(constant) => constant,
+        Operand::New(register) => {
+            registers[register] = heap.variable();
+            registers[register]
+        }
+        Operand::Register(_) | Operand::Slot(_) => unreachable!("the caller reads these"),
     }
 }

@@ -82,8 +82,13 @@ impl Stacks {
     #[inline(always)]
     pub fn allocate(&mut self, size: u32) {
         let frame = self.claim(size as usize + 1);
-        self.frames[frame - 1] = Cell::from_bits((self.frame as u64) << 32 | u64::from(self.continuation));
+        self.set_caller(frame, self.frame, self.continuation);
         self.frame = frame;
+    }
+
+    #[inline(always)]
+    pub fn set_caller(&mut self, frame: usize, caller: usize, address: Address) {
+        self.frames[frame - 1] = Cell::from_bits((caller as u64) << 32 | u64::from(address));
     }
 
     #[inline(always)]

@@ -28,13 +28,14 @@ use crate::term::{Atom, Cell, Error, Fault, Functor, Record, Tag, Terms, atom, t
 const FORWARDED_AT_ONCE: usize = 64;
 
 #[derive(Default)]
-struct State {
+pub struct State {
     tables: Tables,
     row: Encoder,
     key: Encoder,
 }
 
-type Shared = Rc<RefCell<State>>;
+/// A generator's choice point keeps a share, so as to abandon its table when it is dropped.
+pub type Shared = Rc<RefCell<State>>;
 
 /// The first call of a table. It lives in a choice point, which only an exception can take away early.
 struct Generator {
@@ -46,7 +47,7 @@ struct Generator {
 
 pub fn call(machine: &mut Machine, [call, values, table, answer]: [Cell; 4]) -> Outcome {
     refuse_attributes(machine, call, call)?;
-    let shared = machine.state::<Shared>().clone();
+    let shared = machine.tables.clone();
     let mut state = shared.borrow_mut();
     let State { tables, row, .. } = &mut *state;
     tables.drop_if_stale();
@@ -82,7 +83,7 @@ pub fn call(machine: &mut Machine, [call, values, table, answer]: [Cell; 4]) -> 
 
 /// Stores `answer`, with `values` in place of its last arguments. Always fails, to ask for the next.
 pub fn add_answer(machine: &mut Machine, [table, answer, values]: [Cell; 3]) -> Outcome {
-    let shared = machine.state::<Shared>().clone();
+    let shared = machine.tables.clone();
     store(machine, &mut shared.borrow_mut(), table.index(), answer, values)?;
     Ok(false)
 }
@@ -119,7 +120,7 @@ fn store(
 
 /// Unifies `values` with those of the answer that the table has for the same key as `answer`.
 pub fn kept_answer(machine: &mut Machine, [table, answer, values]: [Cell; 3]) -> Outcome {
-    let shared = machine.state::<Shared>().clone();
+    let shared = machine.tables.clone();
     let State { tables, key, .. } = &mut *shared.borrow_mut();
     let (keys, moded) = split(machine, answer, values);
     let key = key.encode(&mut machine.heap, keys.clone());
@@ -128,7 +129,7 @@ pub fn kept_answer(machine: &mut Machine, [table, answer, values]: [Cell; 3]) ->
 }
 
 pub fn abolish_all(machine: &mut Machine) {
-    machine.state::<Shared>().borrow_mut().tables.abolish();
+    machine.tables.borrow_mut().tables.abolish();
 }
 
 impl Generator {
@@ -187,18 +188,23 @@ fn wait(
 ) -> Result<(), Error> {
     let mut terms = vec![template];
     let delimiter = tables.delimiter().ok_or(Obstacle::Query);
-    let continuation = delimiter
-        .and_then(|delimiter| machine.copy_continuation(*delimiter, &mut terms))
-        .map_err(|obstacle| {
-            let action = match obstacle {
-                Obstacle::Condition => "negate",
-                Obstacle::Findall => "aggregate",
-                Obstacle::Query => "wait_for",
-            };
-            Fault::Permission(action, "incomplete_table", indicator(machine, call))
-        })?;
+    let continuation = match delimiter.and_then(|delimiter| machine.copy_continuation(*delimiter, &mut terms))
+    {
+        // A value with a mode may yet be replaced, so nothing can commit to it.
+        Ok(continuation) if continuation.commits() && values.is_compound() => {
+            return Err(refusal(machine, "negate", call));
+        }
+        Ok(continuation) => continuation,
+        Err(Obstacle::Condition) if !values.is_compound() => {
+            return give_known_answers(machine, table, [call, template]).map(drop);
+        }
+        Err(Obstacle::Condition) => return Err(refusal(machine, "negate", call)),
+        Err(Obstacle::Findall) => return Err(refusal(machine, "aggregate", call)),
+        Err(Obstacle::Query) => return Err(refusal(machine, "wait_for", call)),
+    };
     // Without modes, a tabled predicate's clause keeps just its table and its answer while the worker runs.
-    let is_last_call = !values.is_compound() && continuation.slots_of_direct_caller() == Some(2);
+    let is_last_call =
+        !values.is_compound() && !continuation.commits() && continuation.slots_of_direct_caller() == Some(2);
     let target = terms.last_chunk().filter(|_| is_last_call).and_then(|&[first, second]| {
         let as_table = |term| Some(machine.heap.deref(term).as_int()? as Position);
         as_table(first).zip(Some(second)).or(as_table(second).zip(Some(first)))
@@ -213,12 +219,28 @@ fn wait(
     machine.reserve(tables.size())
 }
 
+/// A condition may commit to an answer that is known already. It cannot conclude that there is none.
+fn give_known_answers(machine: &mut Machine, table: Position, arguments: [Cell; 2]) -> Outcome {
+    let (shared, mut seen) = (machine.tables.clone(), 0);
+    machine.retry(arguments, move |machine, [call, template]| {
+        match shared.borrow_mut().tables.answers(table).and_then(|answers| answers.next(&mut seen)) {
+            Some(row) => Ok(Attempt::More(bind_answer(machine, template, row))),
+            None => Err(refusal(machine, "negate", call)),
+        }
+    })
+}
+
+fn refusal(machine: &mut Machine, action: &'static str, call: Cell) -> Error {
+    Fault::Permission(action, "incomplete_table", indicator(machine, call)).into()
+}
+
 /// Runs a consumer on each answer that it has not seen, those that turn up meanwhile included.
 fn resume(machine: &mut Machine, shared: Shared, id: ConsumerId, suspension: Rc<Suspension>) -> Outcome {
     let terms = machine.heap.load(&suspension.terms);
     machine.retry([terms], move |machine, [terms]| {
         let state = &mut *shared.borrow_mut();
         let continuation = match suspension.sequel {
+            Sequel::Run(ref continuation) if continuation.is_spent() => return Ok(Attempt::Last(false)),
             Sequel::Run(ref continuation) => continuation,
             Sequel::Store(target) => return forward(machine, state, id, target, terms),
         };

@@ -11,4 +11,4 @@ mod evaluation;
 mod rows;
 mod tables;
 
-pub use evaluation::{abolish_all, add_answer, call, kept_answer};
+pub use evaluation::{Shared, abolish_all, add_answer, call, kept_answer};

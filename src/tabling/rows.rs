@@ -77,12 +77,17 @@ pub struct Rows {
     index: HashTable<Indexed>,
 }
 
-/// With the hash at hand, growing the index reads no row. In a large table each would be a cache miss.
+/// With the fingerprint at hand, growing the index reads no row, nor does finding a narrow one. In a large
+/// table each would be a cache miss.
 #[derive(Clone, Copy)]
 struct Indexed {
-    hash: u32,
+    fingerprint: Fingerprint,
     number: u32,
 }
+
+/// A row of two small cells or fewer, or else a hash of the row with its top bit set.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Fingerprint([u32; 2]);
 
 impl Rows {
     #[inline]
@@ -110,9 +115,10 @@ impl Rows {
         if self.index.is_empty() {
             return (0..self.count).find(|&number| is_row(number));
         }
-        let hash = hash(row);
-        let found =
-            self.index.find(spread(hash), |found| found.hash == hash && is_row(found.number as usize));
+        let fingerprint = Fingerprint::of(row);
+        let found = self.index.find(fingerprint.hash(), |found| {
+            found.fingerprint == fingerprint && (fingerprint.is_exact() || is_row(found.number as usize))
+        });
         found.map(|found| found.number as usize)
     }
 
@@ -125,8 +131,10 @@ impl Rows {
         self.push(row);
         if self.count > MOST_UNINDEXED {
             for number in self.index.len()..self.count {
-                let indexed = Indexed { hash: hash(self.get(number)), number: number as u32 };
-                self.index.insert_unique(spread(indexed.hash), indexed, |moved| spread(moved.hash));
+                let indexed =
+                    Indexed { fingerprint: Fingerprint::of(self.get(number)), number: number as u32 };
+                self.index
+                    .insert_unique(indexed.fingerprint.hash(), indexed, |moved| moved.fingerprint.hash());
             }
         }
         (self.count - 1, true)
@@ -151,14 +159,30 @@ impl Rows {
     }
 }
 
-#[inline]
-fn hash(row: &[Cell]) -> u32 {
-    let hash = FxBuildHasher.hash_one(row);
-    (hash ^ hash >> 32) as u32
-}
+impl Fingerprint {
+    const HASHED: u32 = 1 << 31;
+    /// No cell of a term has these bits.
+    const ABSENT: u32 = Fingerprint::HASHED - 1;
 
-/// The index looks at both ends of a 64-bit hash.
-#[inline]
-fn spread(hash: u32) -> u64 {
-    u64::from(hash) << 32 | u64::from(hash)
+    #[inline]
+    fn of(row: &[Cell]) -> Fingerprint {
+        let is_small = |cell: &Cell| cell.bits() < u64::from(Fingerprint::ABSENT);
+        if row.len() <= 2 && row.iter().all(is_small) {
+            return Fingerprint(
+                [0, 1].map(|at| row.get(at).map_or(Fingerprint::ABSENT, |cell| cell.bits() as u32)),
+            );
+        }
+        let hash = FxBuildHasher.hash_one(row);
+        Fingerprint([hash as u32 | Fingerprint::HASHED, (hash >> 32) as u32])
+    }
+
+    #[inline]
+    fn is_exact(self) -> bool {
+        self.0[0] < Fingerprint::HASHED
+    }
+
+    #[inline]
+    fn hash(self) -> u64 {
+        FxBuildHasher.hash_one((self.0[0], self.0[1]))
+    }
 }

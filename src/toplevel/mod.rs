@@ -44,6 +44,8 @@ pub fn run_command_line() -> ExitCode {
     colored::control::set_override(colour && io::stdout().is_terminal());
 
     let status = run(&mut machine, &options).unwrap_or_else(|error| status_of(&mut machine, error));
+    let status =
+        run_halt_hooks(&mut machine).map_or_else(|error| status_of(&mut machine, error), |()| status);
     let status = machine
         .streams
         .flush_all()
@@ -108,6 +110,14 @@ fn start(machine: &mut Machine, options: &Options) -> Result<Next, Error> {
         (None, Some(goal)) => run_goal_text(machine, goal)?,
     };
     Ok(Next::Exit(if succeeded { status } else { FAILED }))
+}
+
+/// The goals of `at_halt/1`. There are none unless its library has been loaded.
+fn run_halt_hooks(machine: &mut Machine) -> Result<(), Error> {
+    if machine.database.libraries.contains(&"hooks") {
+        load::prove(machine, atom!("$run_halt_hooks").into())?;
+    }
+    Ok(())
 }
 
 fn status_of(machine: &mut Machine, error: Error) -> i32 {

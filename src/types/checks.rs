@@ -3,7 +3,7 @@
 //! A type of a few atomic values, or a list of such, is tested by ordinary Prolog, which the analysis can
 //! prove and which runs in bundles. The rest goes to `'$has_type'/2` and `'$fits_type'/2`.
 
-use super::shape::Kinds;
+use super::shape::{Kinds, Shape};
 use super::statement::write;
 use super::{Type, Universe};
 use crate::syntax::WriteOptions;
@@ -79,7 +79,7 @@ fn recogniser_name(universe: &Universe, element: Type) -> Atom {
 }
 
 /// Succeeds once if one of the tests does, and else runs `otherwise`.
-fn first_of(heap: &mut Heap, tests: &[Cell], otherwise: Cell) -> Cell {
+pub(super) fn first_of(heap: &mut Heap, tests: &[Cell], otherwise: Cell) -> Cell {
     let mut branches: Vec<Cell> =
         tests.iter().map(|&test| heap.compound(Atom::ARROW, &[test, Atom::TRUE.into()])).collect();
     branches.push(otherwise);
@@ -93,6 +93,11 @@ fn tests(universe: &mut Universe, heap: &mut Heap, term: Cell, of: Type) -> Opti
     if !is_atomic || shape.atoms.len() + shape.ranges.len() > MOST_TESTS {
         return None;
     }
+    Some(atomic_tests(&shape, heap, term))
+}
+
+/// Goals of which one succeeds exactly if `term` is an atomic value of the shape.
+pub(super) fn atomic_tests(shape: &Shape, heap: &mut Heap, term: Cell) -> Vec<Cell> {
     let mut tests = Vec::new();
     for (kinds, name) in [
         (Kinds::INTEGER, "integer"),
@@ -122,7 +127,7 @@ fn tests(universe: &mut Universe, heap: &mut Heap, term: Cell, of: Type) -> Opti
     let mut atoms: Vec<Atom> = shape.atoms.iter().copied().collect();
     atoms.sort_by_key(|atom| atom.text());
     tests.extend(atoms.into_iter().map(|atom| heap.compound(atom!("=="), &[term, atom.into()])));
-    Some(tests)
+    tests
 }
 
 pub(super) fn conjunction(heap: &mut Heap, goals: &[Cell]) -> Cell {

@@ -7,9 +7,8 @@
 //!     '$leave_typed'(p(A, B), [T], Progress).
 //! ```
 //!
-//! The plain name has the same clause, with a `T` that its caller cannot see.
-
-use indexmap::IndexSet;
+//! The plain name has the same clause, with a `T` that its caller cannot see. The last goal is left out
+//! where the analysis proves the answer ground, since typed clauses keep their types.
 
 use super::checks::{chain, conjunction};
 use super::shape::Kinds;
@@ -27,6 +26,10 @@ pub struct Progress(i64);
 impl Progress {
     const UNBOUND_TYPES: i64 = 1;
     const INFERS: i64 = 2;
+    /// No argument's type leaves room for `any`, so the complete ones are ground.
+    const GROUND: i64 = 4;
+    /// Besides, the others are distinct variables, so a ground answer needs no check.
+    const APART: i64 = 8;
 
     /// Whether an argument was of its type, with no variable left in it.
     pub fn is_complete(self, position: usize) -> bool {
@@ -50,9 +53,13 @@ impl Progress {
         self.0 |= Progress::UNBOUND_TYPES | if infers { Progress::INFERS } else { 0 };
     }
 
+    pub fn note_ground(&mut self, is_apart: bool) {
+        self.0 |= Progress::GROUND | if is_apart { Progress::APART } else { 0 };
+    }
+
     /// The arguments for which a cell has no bit are checked twice.
     fn bit(position: usize) -> i64 {
-        if position < 56 { 4 << position } else { 0 }
+        if position < 54 { 16 << position } else { 0 }
     }
 }
 
@@ -68,16 +75,25 @@ impl From<Progress> for Cell {
     }
 }
 
+/// What the program's clauses do with type parameters.
+#[derive(Clone, Copy, PartialEq, Eq, Default)]
+pub(super) struct ParameterUse {
+    /// A plain goal is given one, which must then be inferred for plain calls too.
+    pub shows: bool,
+    /// A head holds for some types only, and so may bind one.
+    pub binds: bool,
+}
+
 /// The entry of every typed predicate, under each of its names.
 pub(super) fn entries(
     universe: &mut Universe,
     signatures: &Signatures,
-    shows_parameters: bool,
+    usage: ParameterUse,
 ) -> Vec<(Functor, Record)> {
     let typed_names = signatures.iter().map(|(predicate, _)| (predicate, predicate));
     let entry = |(name, predicate)| {
-        let infers = name == predicate || shows_parameters;
-        Some((name, clause(universe, name, (predicate, signatures.get(predicate)?), infers)))
+        let infers = name == predicate || usage.shows;
+        Some((name, clause(universe, name, (predicate, signatures.get(predicate)?), infers, usage)))
     };
     typed_names.chain(signatures.plain_names()).filter_map(entry).collect()
 }
@@ -87,6 +103,7 @@ fn clause(
     name: Functor,
     (predicate, signature): (Functor, &Signature),
     infers: bool,
+    usage: ParameterUse,
 ) -> Record {
     let mut heap = Heap::default();
     let variables: Vec<Cell> = (0..predicate.arity()).map(|_| heap.variable()).collect();
@@ -96,22 +113,30 @@ fn clause(
     let (type_list, progress) = (heap.list(types), heap.variable());
     let infers = if infers { Atom::TRUE } else { Atom::FALSE };
     let inner = heap.compound(unchecked(predicate).name(), &[arguments, types].concat());
+    let leave = heap.compound(atom!("$leave_typed"), &[call, type_list, progress]);
+    let checked = conjunction(&mut heap, &[inner, leave]);
+    let proof =
+        [heap.compound(atom!("$proved_ground"), &[call]), has_bits(&mut heap, progress, Progress::APART)];
+    let proof = conjunction(&mut heap, &proof);
+    let skip = heap.compound(Atom::ARROW, &[proof, Atom::TRUE.into()]);
+    let exit = heap.compound(Atom::SEMICOLON, &[skip, leave]);
+    let guarded =
+        if usage.binds && !types.is_empty() { checked } else { conjunction(&mut heap, &[inner, exit]) };
     let guards = guards(universe, &mut heap, signature, arguments, progress);
     let mut branches: Vec<Cell> =
-        guards.into_iter().map(|guard| heap.compound(Atom::ARROW, &[guard, inner])).collect();
-    branches.push(inner);
+        guards.into_iter().map(|guard| heap.compound(Atom::ARROW, &[guard, guarded])).collect();
+    branches.push(checked);
     let goals = [
         heap.compound(atom!("$enter_typed"), &[call, type_list, infers.into(), progress]),
         chain(&mut heap, Atom::SEMICOLON, &branches, Atom::FAIL),
-        heap.compound(atom!("$leave_typed"), &[call, type_list, progress]),
     ];
     let body = conjunction(&mut heap, &goals);
     let clause = heap.compound(Atom::NECK, &[head, body]);
     Record::new(&heap, clause)
 }
 
-/// Tests for the usual modes: all arguments complete, all but the last, or the first. Behind each the
-/// analysis knows their types, whatever it knows of the caller.
+/// Tests for the usual modes: all arguments complete, all but the last, the first, or the last. Behind
+/// each the analysis knows their types, whatever it knows of the caller.
 fn guards(
     universe: &mut Universe,
     heap: &mut Heap,
@@ -119,24 +144,38 @@ fn guards(
     arguments: &[Cell],
     progress: Cell,
 ) -> Vec<Cell> {
+    // Whether a type parameter is `any` is known only at the call.
+    let needs_ground =
+        signature.parameters > 0 && !signature.arguments.iter().any(|&of| universe.has_any(of));
     let mut claims = Vec::new();
     for (position, (&argument, &of)) in arguments.iter().zip(&*signature.arguments).enumerate() {
         if let Some(kinds) = kinds(universe, heap, of, true).filter(|_| Progress::bit(position) != 0) {
-            let is_ground = if is_ground(universe, of) { Atom::TRUE } else { Atom::FALSE };
+            let is_ground = if needs_ground || signature.parameters == 0 && !universe.has_any(of) {
+                Atom::TRUE
+            } else {
+                Atom::FALSE
+            };
             claims.push((position, heap.compound(atom!("$checked"), &[argument, kinds, is_ground.into()])));
         }
     }
     let prefix = |length: usize| claims.partition_point(|&(position, _)| position < length);
     let mut counts = [arguments.len(), arguments.len().saturating_sub(1).max(1), 1].map(prefix).to_vec();
     counts.dedup();
+    let mut modes: Vec<&[(usize, Cell)]> = counts.into_iter().map(|count| &claims[..count]).collect();
+    modes.extend(claims.len().checked_sub(1).filter(|&last| last > 0).map(|last| &claims[last..]));
     let guard = |claims: &[(usize, Cell)]| {
-        let mask = Cell::int(claims.iter().map(|&(position, _)| Progress::bit(position)).sum());
-        let masked = heap.compound(atom!("/\\"), &[progress, mask]);
-        let mut goals = vec![heap.compound(atom!("=:="), &[masked, mask])];
+        let mask = claims.iter().map(|&(position, _)| Progress::bit(position)).sum::<i64>();
+        let mut goals =
+            vec![has_bits(heap, progress, mask | if needs_ground { Progress::GROUND } else { 0 })];
         goals.extend(claims.iter().map(|&(_, claim)| claim));
         conjunction(heap, &goals)
     };
-    counts.into_iter().filter(|&count| count > 0).map(|count| &claims[..count]).map(guard).collect()
+    modes.into_iter().filter(|claims| !claims.is_empty()).map(guard).collect()
+}
+
+fn has_bits(heap: &mut Heap, progress: Cell, mask: i64) -> Cell {
+    let masked = heap.compound(atom!("/\\"), &[progress, Cell::int(mask)]);
+    heap.compound(atom!("=:="), &[masked, Cell::int(mask)])
 }
 
 /// What a value of the type can be, as the list that `'$checked'/3` takes. `None` if it can be anything.
@@ -163,19 +202,4 @@ fn kinds(universe: &mut Universe, heap: &mut Heap, of: Type, looks_inside: bool)
     let constants = shape.atoms.iter().filter(|_| !has_many_atoms);
     kinds.extend(constants.map(|&atom| heap.compound(atom!("constant"), &[atom.into()])));
     Some(heap.list(&kinds))
-}
-
-/// Under `any`, or a parameter that may be `any`, a complete argument can still hold variables.
-fn is_ground(universe: &mut Universe, of: Type) -> bool {
-    let mut reached = IndexSet::from([of]);
-    let mut at = 0;
-    while let Some(&part) = reached.get_index(at) {
-        let shape = universe.shape(part);
-        if shape.is_any() || !shape.parameters.is_empty() {
-            return false;
-        }
-        reached.extend(shape.constructors.iter().flat_map(|(_, parts)| parts));
-        at += 1;
-    }
-    true
 }

@@ -9,9 +9,10 @@
 //! | types as sets | `universe.rs`, `shape.rs`, `relation.rs`, `least.rs`, `membership.rs`, `notation.rs` |
 //! | what a program says | `statement.rs`, `definition.rs`, `signature.rs`, `inference.rs` |
 //! | checking a clause | `typing.rs`, `consistency.rs` |
-//! | compiling it | `translate.rs`, `effects.rs`, `checks.rs`, `entry.rs` |
+//! | compiling it | `translate.rs`, `effects.rs`, `checks.rs`, `entry.rs`, `bundled.rs`, `tabled.rs` |
 //! | keeping all that current | `program.rs` |
 
+mod bundled;
 mod checks;
 mod consistency;
 mod definition;
@@ -26,6 +27,7 @@ mod relation;
 mod shape;
 mod signature;
 mod statement;
+mod tabled;
 mod translate;
 mod typing;
 mod universe;
@@ -34,6 +36,7 @@ pub use entry::Progress;
 pub use membership::{Stage, Typed};
 pub use notation::{BadType, Scope};
 pub use program::Program;
+pub use signature::Instance;
 pub use statement::{Rejection, Statement};
 pub use universe::{Node, Type, Universe};
 
@@ -41,7 +44,7 @@ use crate::term::Functor;
 
 /// Whether a predicate holds the translation of a typed one, and so is no part of the program's text.
 pub fn is_unchecked(predicate: Functor) -> bool {
-    predicate.name().text().ends_with("⟩ unchecked")
+    predicate.name().text().contains("⟩ unchecked")
 }
 
 /// The predicate that holds the translation of a typed one.

@@ -6,12 +6,13 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
 use super::definition::{self, define_all};
+use super::entry::ParameterUse;
 use super::inference::{self, Undeclared};
 use super::signature::Signatures;
 use super::statement::{Rejection, Statement};
 use super::typing::{Typer, calls_of};
-use super::{Type, Universe, checks, consistency, entry, translate::translate, unchecked};
-use crate::database::{Clause, Database, Definition, End, Form, Place, PredicateId, Space};
+use super::{Type, Universe, bundled, checks, consistency, entry, tabled, translate::translate, unchecked};
+use crate::database::{Clause, Database, Definition, End, Form, Place, PredicateId, Space, worker_of};
 use crate::term::{Atom, Functor, Record, atom, occurs_in};
 
 #[derive(Default)]
@@ -24,8 +25,9 @@ pub struct Program {
     clauses: IndexMap<Functor, Vec<Statement>>,
     /// The entries, and what checks call.
     generated: Vec<PredicateId>,
-    /// Whether a plain goal is given a type parameter, which must then be inferred for plain calls too.
-    shows_parameters: bool,
+    /// The plain names that are tabled on behalf of a typed predicate.
+    tabled: Vec<PredicateId>,
+    parameter_use: ParameterUse,
     is_stale: bool,
 }
 
@@ -79,6 +81,7 @@ impl Program {
             database.erase_where(predicate, |_| true);
             database.define(predicate, Definition::Undefined);
         }
+        self.tabled.drain(..).for_each(|predicate| database.mark_as_source(predicate, false));
         self.universe = define_all(&mut self.definitions);
         self.signatures = Signatures::default();
         for declaration in &mut self.declarations {
@@ -96,13 +99,16 @@ impl Program {
         });
         clauses.keys().for_each(|&predicate| self.take_plain_name(database, predicate));
         self.infer_declarations(database, &clauses);
-        self.shows_parameters = false;
+        self.parameter_use = ParameterUse::default();
         for (&predicate, statements) in &mut clauses {
             self.install(database, predicate, statements);
         }
         self.clauses = clauses;
-        for (name, clause) in entry::entries(&mut self.universe, &self.signatures, self.shows_parameters) {
+        for (name, clause) in entry::entries(&mut self.universe, &self.signatures, self.parameter_use) {
             self.generate(database, name, [clause]);
+        }
+        for (name, clauses) in bundled::predicates(&mut self.universe, &self.signatures, self.parameter_use) {
+            self.generate(database, name, clauses);
         }
         self.generate_recognisers(database);
     }
@@ -121,10 +127,13 @@ impl Program {
             self.is_stale = true;
         }
         self.update(database);
+        let parameter_use = self.parameter_use;
         let translation = self.translate(database, predicate, &clause)?;
         self.generate_recognisers(database);
         let target = database.intern(Space::User, unchecked(predicate));
         database.add_translated((source, clause.clause), (target, translation), end);
+        self.is_stale = self.parameter_use != parameter_use;
+        self.update(database);
         Ok(())
     }
 
@@ -190,7 +199,7 @@ impl Program {
         }
     }
 
-    /// A plain name that is only declared dynamic, discontiguous or multifile was meant for the typed predicate.
+    /// A plain name that is only declared dynamic, discontiguous, multifile or tabled was meant for the typed predicate.
     fn take_plain_name(&mut self, database: &mut Database, predicate: Functor) {
         let Some((plain, _)) = predicate.untyped() else { return };
         if database.system_predicate(plain).is_some() || !self.signatures.offer_plain_name(plain, predicate) {
@@ -204,6 +213,10 @@ impl Program {
                 database.define(source, Definition::Dynamic);
             }
             database.define(namesake, Definition::Undefined);
+        } else if tabled::look_up_clause(database, predicate).is_some() {
+            let namesake = database.intern(Space::User, plain);
+            database.mark_as_source(namesake, true);
+            self.tabled.push(namesake);
         }
     }
 
@@ -228,14 +241,20 @@ impl Program {
 
     /// Leaves the accepted clauses in the database, each with its translation.
     fn install(&mut self, database: &mut Database, predicate: Functor, statements: &mut [Statement]) {
-        let [source, target] =
+        let [source, mut target] =
             [predicate, unchecked(predicate)].map(|name| database.intern(Space::User, name));
-        database.mark_as_source(source);
+        database.mark_as_source(source, true);
         database.erase_where(target, |_| true);
         database.erase_where(source, |_| true);
         // With no clause in a file, it can be asserted to, and fails until it is.
         let is_static = !statements.is_empty() && !is_dynamic(database, predicate);
         database.define(target, if is_static { Definition::Static } else { Definition::Dynamic });
+        if let Some(look_up) = tabled::look_up_clause(database, predicate).filter(|_| is_static) {
+            database.add_clause(target, Arc::new(look_up), End::Back);
+            target = database.intern(Space::User, worker_of(unchecked(predicate)));
+            database.define(target, Definition::Static);
+            self.generated.push(target);
+        }
         for statement in statements {
             let translation = self.translate(database, predicate, statement);
             statement.rejection = translation.as_ref().err().cloned();
@@ -261,9 +280,11 @@ impl Program {
         consistency::check(&mut self.universe, &typing, &words)?;
         let plain_calls =
             calls_of(&form.body).into_iter().zip(&typing.calls).filter(|(_, typed)| typed.is_none());
-        self.shows_parameters |= plain_calls.flat_map(|((_, arguments), _)| arguments).any(|&argument| {
-            typing.type_variables.iter().any(|&variable| occurs_in(&form.terms, variable, argument))
-        });
+        let variables = &typing.type_variables;
+        self.parameter_use.binds |= variables[..] != form.head[..form.head.len() - head.arguments.len()];
+        self.parameter_use.shows |= plain_calls
+            .flat_map(|((_, arguments), _)| arguments)
+            .any(|&argument| variables.iter().any(|&variable| occurs_in(&form.terms, variable, argument)));
         let term = translate(&mut self.universe, database, &form, &typing, head);
         Ok(Arc::new(Clause { term, place: statement.clause.place }))
     }

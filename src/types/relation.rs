@@ -45,6 +45,21 @@ impl Universe {
         }
     }
 
+    /// Whether `any` is part of a type, so that a complete value can still hold variables.
+    pub fn has_any(&mut self, of: Type) -> bool {
+        let mut reached = IndexSet::<Type, FxBuildHasher>::from_iter([of]);
+        let mut at = 0;
+        while let Some(&part) = reached.get_index(at) {
+            let shape = self.shape(part);
+            if shape.is_any() {
+                return true;
+            }
+            reached.extend(shape.constructors.iter().flat_map(|(_, parts)| parts));
+            at += 1;
+        }
+        false
+    }
+
     /// If a type is just the lists of some type, that one.
     pub fn element_type(&mut self, of: Type) -> Option<Type> {
         let shape = self.shape(of);

@@ -20,6 +20,12 @@ pub struct Signature {
     pub is_inferred: bool,
 }
 
+/// A signature with types for its parameters.
+pub struct Instance {
+    pub arguments: Box<[Type]>,
+    pub has_any: bool,
+}
+
 type Parameters = SmallVec<[Type; 2]>;
 
 /// The typed predicates, each under its typed name.
@@ -28,9 +34,9 @@ pub struct Signatures {
     typed: IndexMap<Functor, Signature, FxBuildHasher>,
     /// What a plain call means, where no plain predicate exists.
     plain: FxHashMap<Functor, Functor>,
-    instances: FxHashMap<(Functor, Parameters), Rc<[Type]>>,
+    instances: FxHashMap<(Functor, Parameters), Rc<Instance>>,
     /// The same for the commonest calls, by their text: those whose only type parameter is this atom.
-    pub spelled_instances: FxHashMap<(Functor, Cell), Rc<[Type]>>,
+    pub spelled_instances: FxHashMap<(Functor, Cell), Rc<Instance>>,
 }
 
 impl Signatures {
@@ -54,10 +60,11 @@ impl Signatures {
         universe: &mut Universe,
         predicate: Functor,
         parameters: Parameters,
-    ) -> Rc<[Type]> {
+    ) -> Rc<Instance> {
         let instance = self.instances.entry((predicate, parameters)).or_insert_with_key(|(_, parameters)| {
             let declared = self.typed.get(&predicate).into_iter().flat_map(|signature| &*signature.arguments);
-            declared.map(|&of| universe.substitute(of, parameters)).collect()
+            let arguments: Box<[Type]> = declared.map(|&of| universe.substitute(of, parameters)).collect();
+            Rc::new(Instance { has_any: arguments.iter().any(|&of| universe.has_any(of)), arguments })
         });
         instance.clone()
     }
@@ -96,7 +103,10 @@ impl Signatures {
     /// The typed predicate that a goal calls, under either of its names.
     pub fn callee(&self, goal: Functor, database: &Database) -> Option<(Functor, &Signature)> {
         let (_, goal) = database.meaning(goal);
-        let meant = self.plain.get(&goal).filter(|_| database.defined(Space::User, goal).is_none());
+        let meant = self
+            .plain
+            .get(&goal)
+            .filter(|_| database.defined(Space::User, goal).is_none_or(|own| database[own].is_source));
         let predicate = meant.copied().unwrap_or(goal);
         Some((predicate, self.get(predicate)?))
     }

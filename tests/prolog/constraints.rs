@@ -224,3 +224,30 @@ fn relation(random: &mut Rng) -> &'static str {
 fn pick(random: &mut Rng, choices: &[&'static str]) -> &'static str {
     choices[random.usize(..choices.len())]
 }
+
+#[test]
+fn comparisons_of_known_integers_agree_with_the_solver() {
+    let program = "
+        :- use_module(library(clpfd)).
+        twice(A, B) :- B #= 2 * A.
+        half(A, B) :- A // 2 #= B.
+        ratio(A, B, C) :- C #= A // B.
+        below(A, B) :- A + 1 #< B.";
+    check(
+        program,
+        &[
+            ("twice(4, X)", "8"),
+            ("twice(X, 8)", "4"),
+            ("twice(4, 9)", "false"),
+            ("twice(4, 2 + 6)", "true"),
+            ("twice(4, eight)", "error: domain_error(clpfd_expression,eight)"),
+            ("twice(1.5, _)", "error: domain_error(clpfd_expression,1.5)"),
+            ("twice(2305843009213693952, X)", "4611686018427387904"),
+            ("X in 0..5, twice(4, X)", "false"),
+            ("half(-7, X)", "-3"),
+            ("ratio(1, 0, _)", "false"),
+            ("below(1, 2)", "false"),
+            ("below(1, B), fd_inf(B, X)", "3"),
+        ],
+    );
+}

@@ -101,3 +101,74 @@ fn a_bad_flag_changes_nothing() {
         ],
     );
 }
+
+#[test]
+fn an_arithmetic_error_names_the_goal_that_raised_it() {
+    let program = "
+        less(A, B) :- A + 1 < B.
+        value(A, B) :- C is A + 1, C < B.
+        culprit(Goal, Name) :- catch(Goal, error(_, context(Name/2, _)), true).";
+    check(
+        program,
+        &[
+            ("culprit(less(a, 1), X)", "<"),
+            ("culprit(value(a, 1), X)", "is"),
+            ("culprit(value(1, a), X)", "<"),
+        ],
+    );
+}
+
+#[test]
+fn matching_rules_bind_nothing_and_commit() {
+    let program = "
+        sign(f(N), Sign), N > 0 => Sign = positive.
+        sign(f(_), Sign) => Sign = other.
+        same(A, [A|_]) => true.
+        same(_, _) => fail.";
+    check(
+        program,
+        &[
+            ("findall(S, sign(f(1), S), X)", "[positive]"),
+            ("sign(f(1), other)", "false"),
+            ("sign(f(0), X)", "other"),
+            ("sign(g, a)", "error: existence_error(matching_rule,sign(g,a))"),
+            ("catch(sign(V, _), error(existence_error(matching_rule, _), _), var(V))", "true"),
+            ("same(A, [A])", "true"),
+            ("same(_, [_])", "false"),
+        ],
+    );
+    check(":- op(700, xfx, =>). rain => wet.", &[("rain => X", "wet")]);
+}
+
+#[test]
+fn the_flag_occurs_check_covers_heads_bodies_and_facts() {
+    let program = "
+        head(A, f(A)).
+        body(A) :- A = [_|A].
+        :- dynamic fact/2.
+        fact(A, f(A)).";
+    check(
+        program,
+        &[
+            ("head(A, A), body(_)", "true"),
+            ("set_prolog_flag(occurs_check, true), A = f(A)", "false"),
+            ("head(A, A) ; body(_) ; fact(A, A)", "false"),
+            ("head(1, A), fact(A, X), B \\= f(B)", "f(f(1))"),
+            (
+                "set_prolog_flag(occurs_check, error), catch(body(_), error(occurs_check(_, _), _), X = caught)",
+                "caught",
+            ),
+            ("set_prolog_flag(occurs_check, false), body(_)", "true"),
+        ],
+    );
+}
+
+#[test]
+fn hooks_see_messages_and_the_exit() {
+    let program = "
+        :- multifile prolog:message//1, message_hook/3.
+        prolog:message(greeting(Name)) --> ['hello ~w'-[Name], nl, 'bye'].
+        message_hook(_, warning, Lines) :- print_message_lines(user_output, '> ', Lines).
+        main :- at_halt(writeln(second)), at_halt(writeln(first)), print_message(warning, greeting(ann)), halt.";
+    assert_eq!(crate::support::output(program), "> hello ann\n> bye\nfirst\nsecond\n");
+}

@@ -128,3 +128,40 @@ fn the_toplevel_shows_residual_goals() {
     let stdout = Run::new().input("dif(X, a), freeze(Y, true).\n").finish().clean();
     assert!(stdout.contains("dif(X, a)") && stdout.contains("freeze(Y, true)"), "{stdout}");
 }
+
+/// Each goal has a process of its own, since only the first attributed variable is in question.
+#[test]
+fn the_first_delayed_goal_may_be_built_at_run_time() {
+    let program = r#"
+        built(N) :- Goal =.. [freeze, N, N > 10], call(Goal).
+        read(N) --> { term_to_atom(N-Goal, 'N-dif(N, 4)'), call(Goal) }.
+        stored(N) :- atom_concat(fre, eze, Name), Goal =.. [Name, M, M > 10], assertz((rule(M) :- Goal)), rule(N).
+        :- dynamic rule/1.
+        cut(R) :- built(N), N = 4, !, R = four.
+        cut(other).
+        condition(R) :- read(N, [], []), ( N is 2 + 2 -> R = four ; R = other ).
+        negation(R) :- stored(N), ( N \= 4 -> R = other ; R = four ).
+        test(R) :- Goal =.. [freeze, N, Woken = other], call(Goal), functor(N, f, 1), ( var(Woken) -> R = late ; R = Woken ).
+        loaded(R) :- consult(later), later(N), ( N = 4 -> R = four ; R = other ).
+        kept(_) :- built(N), nb_setval(kept, N), fail.
+        kept(R) :- nb_getval(kept, N), ( N = 4 -> R = four ; R = other ).
+        :- multifile later/1."#;
+    for name in ["cut", "condition", "negation", "test", "loaded", "kept"] {
+        let run = Run::program(program).file("later.pl", "later(N) :- dif(N, 4).");
+        run.check(&[(&format!("{name}(X)"), "other")]);
+    }
+}
+
+#[test]
+fn balls_and_global_variables_keep_attributes_and_clauses_do_not() {
+    check(
+        ":- use_module(library(clpfd)).",
+        &[
+            ("catch((dif(A, 1), throw(f(A))), f(B), true), B = 1", "false"),
+            ("catch((A in 1..3, throw(f(A))), f(B), fd_dom(B, X))", "1..3"),
+            ("( A in 1..3, nb_setval(k, A), fail ; nb_getval(k, B), fd_dom(B, X) )", "1..3"),
+            ("freeze(A, write(a)), nb_setval(k, A), nb_getval(k, B), nb_getval(k, _), B = 1", "atrue"),
+            ("dif(A, 1), assertz(plain(A)), plain(X), X = 1", "1"),
+        ],
+    );
+}

@@ -300,3 +300,47 @@ fn unit_tests_see_the_private_predicates_of_their_module() {
         :- end_tests(items).";
     check(program, &[("run_tests", "true")]);
 }
+
+#[test]
+fn solutions_come_in_batches() {
+    check(
+        "",
+        &[
+            ("findall(L, findnsols(2, N, between(1, 5, N), L), X)", "[[1,2],[3,4],[5]]"),
+            ("findall(L, findnsols(2, N, between(1, 4, N), L), X)", "[[1,2],[3,4]]"),
+            ("findall(L, findnsols(2, N, (member(N, [1, 2, a]), integer(N)), L), X)", "[[1,2],[]]"),
+            ("once(findnsols(3, f(N), between(1, inf, N), X, [end]))", "[f(1),f(2),f(3),end]"),
+        ],
+    );
+}
+
+#[test]
+fn red_black_trees_are_ordered_maps() {
+    check(
+        "tree(T) :- list_to_rbtree([c-3, a-1, b-2], T). add(_-V, A, B) :- B is A + V.",
+        &[
+            ("tree(T), rb_insert(T, d, 4, U), rb_delete(U, a, V), rb_visit(V, X)", "[b-2,c-3,d-4]"),
+            ("tree(T), rb_insert_new(T, a, 0, _)", "false"),
+            ("tree(T), rb_next(T, a, N, _), rb_previous(T, c, P, _), X = N-P", "b-b"),
+            ("tree(T), rb_next(T, c, _, _)", "false"),
+            ("tree(T), rb_partial_map(T, [a, z], succ, U), rb_fold(add, U, 0, X)", "7"),
+        ],
+    );
+}
+
+#[test]
+fn terms_are_numbered_and_taken_apart() {
+    check(
+        "ending(Goal, How) :- catch(ignore(call_cleanup(Goal, Own, nb_setval(how, Own))), _, true), nb_getval(how, How).",
+        &[
+            (
+                "T = f(A, _, A), numbervars(T, 0, E, [singletons(true)]), T == f('$VAR'(0), '$VAR'('_'), '$VAR'(0)), X = E",
+                "1",
+            ),
+            ("numbervars(X, 3, _, [functor_name(v)])", "v(3)"),
+            ("varnumbers(f('$VAR'(1), '$VAR'(1)), f(a, X))", "a"),
+            ("comma_list(((a, b), c), L), comma_list(X, L)", "a,b,c"),
+            ("maplist(ending, [true, fail, member(_, [1, 2]), throw(e)], X)", "[exit,fail,!,exception(e)]"),
+        ],
+    );
+}

@@ -72,3 +72,36 @@ fn clauses_may_be_large_or_cyclic() {
         ],
     );
 }
+
+#[test]
+fn code_is_freed_under_clauses_that_are_running() {
+    let program = "
+        churn(0) :- !.
+        churn(N) :-
+            numlist(1, 4000, Numbers),
+            assertz((rule(X) :- X = N-Numbers)),
+            forall(between(1, 5, _), rule(N-_)),
+            retract((rule(_) :- _)),
+            M is N - 1,
+            churn(M).
+        deep(0, 0) :- !, with_output_to(string(_), churn(25)).
+        deep(N, Sum) :- M is N - 1, deep(M, Part), garbage_collect, Sum is Part + N.
+        choose(f(A, [B, 2.5])) :- member(A, [1, 2]), ( deep(A, B) ; B = other ).
+        choose(last).
+        main(Results, Size) :-
+            findall(Result, choose(Result), Results),
+            statistics(code, Size).";
+    let expected = "[f(1,[1,2.5]),f(1,[other,2.5]),f(2,[3,2.5]),f(2,[other,2.5]),last]";
+    check(program, &[("main(X, Size), Size < 2000000", expected)]);
+}
+
+#[test]
+fn totals_need_no_room_for_the_solutions() {
+    Run::program("").arguments(["--set", "stack_limit=200000"]).check(&[
+        ("aggregate_all(count, between(1, 50000, _), X)", "50000"),
+        ("aggregate_all(sum(N), between(1, 50000, N), X)", "1250025000"),
+        ("aggregate_all(max(N / 2.0), between(1, 50000, N), X)", "25000.0"),
+        ("aggregate_all(min(N), fail, _)", "false"),
+        ("aggregate_all(sum(N), (member(L, [[a], [b, c]]), aggregate_all(count, member(_, L), N)), X)", "3"),
+    ]);
+}

@@ -207,3 +207,30 @@ fn distances(edges: &BTreeSet<(u32, u32, u32)>) -> BTreeMap<(u32, u32), u32> {
         }
     }
 }
+
+#[test]
+fn a_condition_may_commit_to_an_answer_of_an_unfinished_table() {
+    let program = "
+        :- table one/1, known/1, unknown/1, caught/1, least(min).
+        one(X) :- once((one(Y), integer(Y))), X = f(Y).
+        one(a).
+        one(1).
+        one(2).
+        known(a).
+        known(X) :- ( known(Y), Y == a -> X = yes ; X = no ).
+        unknown(X) :- ( unknown(_) -> X = yes ; X = no ).
+        caught(X) :- catch(( once(caught(Y)), throw(got(Y)) ), got(Z), X = f(Z)).
+        caught(a).
+        least(X) :- once(least(Y)), X is Y + 1.
+        least(1).";
+    check(
+        program,
+        &[
+            ("setof(A, one(A), X)", "[1,2,a,f(1)]"),
+            ("setof(A, known(A), X)", "[a,yes]"),
+            ("unknown(_)", "error: permission_error(negate,incomplete_table,unknown/1)"),
+            ("setof(A, caught(A), X)", "[a,f(a)]"),
+            ("least(_)", "error: permission_error(negate,incomplete_table,least/1)"),
+        ],
+    );
+}

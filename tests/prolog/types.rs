@@ -391,8 +391,6 @@ fn a_running_plain_clause_respects_the_first_typed_variable() {
 fn declarations_take_the_plain_name() {
     let program = ":- discontiguous p/1. p()(1). other. p()(2). main :- findall(X, p(X), L), write(L).";
     assert_eq!(output(program), "[1,2]");
-    let tabled = Run::program(":- table p/1. p()(1).").arguments(["--check"]).finish();
-    tabled.assert_stderr_has(&["does not cover typed clauses"]);
 }
 
 #[test]
@@ -444,4 +442,76 @@ fn declared_types_reach_the_analysis_and_proved_checks_are_left_out() {
     let explained = output(&format!("{LISTS}{program}"));
     assert!(explained.contains("unchecked'(list(integer), free)"), "{explained}");
     assert!(!explained.contains("_type'") && !explained.contains("integer(A"), "{explained}");
+}
+
+#[test]
+fn a_plain_search_that_calls_typed_predicates_runs_in_bundles() {
+    let program = "
+        lista(T) ::= []; [T|lista(T)].
+        digit ::= 0..9.
+        predicado pick(T)(T, lista(T), lista(T)).
+        pick(T)(X, [X|Xs], Xs).
+        pick(T)(X, [Y|Ys], [Y|Zs]) :- pick(T)(X, Ys, Zs).
+        predicado odd()(digit).
+        odd()(N) :- N mod 2 =:= 1.
+        predicado unbound()(digit, digit).
+        unbound()(_, _).
+        pair(Most, A-B) :- numlist(1, Most, L), between(1, 3, _), pick(A, L, R), pick(entero)(B, R, _), odd(B).
+        open(X) :- between(1, 3, N), unbound(N, X).
+        widest(Goal, Count, Paths) :- aggregate_all(count, Goal, Count), statistics(max_paths, Paths).";
+    Run::program(program).arguments(["--set", "max_caminos=64"]).check(&[
+        ("widest(pair(9, _), X, Paths), Paths > 8", "120"),
+        ("findall(P, pair(10, P), _)", "error: type_error(digit,10)"),
+        ("open(A), A = 10", "false"),
+    ]);
+}
+
+#[test]
+fn an_answer_goes_unchecked_only_if_it_cannot_be_wrong() {
+    let program = "
+        lista(T) ::= []; [T|lista(T)].
+        predicado join(T)(lista(T), lista(T), lista(T)).
+        join(T)([], Ys, Ys).
+        join(T)([X|Xs], Ys, [X|Zs]) :- join(T)(Xs, Ys, Zs).
+        predicado both()(entero, entero, car).
+        both()(N, N, _).";
+    check(
+        program,
+        &[
+            ("numlist(1, 30000, L), aggregate_all(count, join(entero)(_, _, L), X)", "30001"),
+            ("join(entero)([1], [A], _), A = a", "false"),
+            ("join(any)([1], [f(A)], [_, X]), A = a", "f(a)"),
+            ("join(T)(A, _, [1]), A = [_], X = T", "entero"),
+            ("both(1, A, A)", "false"),
+        ],
+    );
+}
+
+#[test]
+fn a_typed_predicate_can_be_tabled() {
+    let program = "
+        node ::= a; b; c.
+        lista(T) ::= []; [T|lista(T)].
+        :- table path/2, cost(_, min), last_of/2.
+        predicado path()(node, node).
+        path()(A, C) :- path()(A, B), edge()(B, C).
+        path()(A, B) :- edge()(A, B).
+        edge()(a, b).
+        edge()(b, a).
+        predicado cost()(node, entero).
+        cost()(a, 0).
+        cost()(B, M) :- cost(A, N), edge()(A, B), M is N + 1.
+        predicado last_of(T)(lista(T), T).
+        last_of(T)(Xs, X) :- last_of(T)(Xs, X).
+        last_of(T)([X], X).";
+    check(
+        program,
+        &[
+            ("setof(N, path(a, N), X)", "[a,b]"),
+            ("setof(N, path()(N, b), X)", "[a,b]"),
+            ("path(d, _)", "error: type_error(node,d)"),
+            ("cost(b, X)", "1"),
+            ("last_of(X)([1], _)", "entero"),
+        ],
+    );
 }

@@ -8,15 +8,15 @@ use smallvec::SmallVec;
 
 use super::{read_type, variables};
 use crate::machine::{Machine, Outcome};
-use crate::term::{Atom, Cell, Error, Fault, Functor, Record, Terms, atom, is_ground};
-use crate::types::{Progress, Scope, Stage, Type, Typed};
+use crate::term::{Atom, Cell, Error, Fault, Functor, Record, Tag, Terms, atom, is_ground};
+use crate::types::{Instance, Progress, Scope, Stage, Typed};
 
 /// A call, with the types that its parameters give its arguments at present.
 struct Call {
     /// The predicate's typed name, applied to the arguments alone.
     goal: Cell,
     predicate: Functor,
-    types: Rc<[Type]>,
+    types: Rc<Instance>,
     /// The variables among the type parameters.
     unbound: Vec<Cell>,
 }
@@ -25,8 +25,12 @@ pub(super) fn enter(machine: &mut Machine, [goal, parameters, infers, result]: [
     let call = Call::read(machine, goal, parameters)?;
     let mut progress = Progress::default();
     let mut open = Vec::new();
-    for position in 0..call.types.len() {
-        if machine.heap.deref(machine.heap.arguments(goal)[position]).is_var() {
+    let (mut variables, mut is_apart) = (SmallVec::<[Cell; 4]>::new(), true);
+    for position in 0..call.types.arguments.len() {
+        let argument = machine.heap.deref(machine.heap.arguments(goal)[position]);
+        if argument.is_var() {
+            is_apart &= argument.tag() == Tag::Ref && !variables.contains(&argument);
+            variables.push(argument);
             continue;
         }
         open.clear();
@@ -35,15 +39,21 @@ pub(super) fn enter(machine: &mut Machine, [goal, parameters, infers, result]: [
         }
         if is_complete(machine, &open) {
             progress.note_complete(position);
+        } else {
+            is_apart = false;
         }
     }
     if !call.unbound.is_empty() {
         let infers = infers == Atom::TRUE.into();
-        if !infers || !(0..call.types.len()).all(|position| progress.is_complete(position)) {
+        if !infers || !(0..call.types.arguments.len()).all(|position| progress.is_complete(position)) {
             progress.note_unbound_types(infers);
         } else if !call.infer(machine) {
             return Ok(false);
         }
+    }
+    // A type that has just been inferred may be `any`, but only for values that are ground.
+    if !call.types.has_any {
+        progress.note_ground(is_apart && !progress.infers());
     }
     Ok(machine.unify(result, progress.into()))
 }
@@ -53,7 +63,7 @@ pub(super) fn leave(machine: &mut Machine, [goal, parameters, progress]: [Cell; 
     let mut call = Call::read(machine, goal, parameters)?;
     if progress.has_unbound_types() {
         // Types that the caller cannot see matter only to variables, or if a clause has bound them.
-        if !progress.infers() && call.unbound.len() == call.predicate.arity() - call.types.len() {
+        if !progress.infers() && call.unbound.len() == call.predicate.arity() - call.types.arguments.len() {
             match call.fit_rest(machine, progress, Stage::Run) {
                 Some(open) if !is_complete(machine, &open) => {}
                 verdict => return Ok(verdict.is_some()),
@@ -100,14 +110,14 @@ impl Call {
     }
 
     fn fit(&self, machine: &mut Machine, position: usize, stage: Stage, open: &mut Vec<Typed>) -> bool {
-        let argument = (machine.heap.arguments(self.goal)[position], self.types[position]);
+        let argument = (machine.heap.arguments(self.goal)[position], self.types.arguments[position]);
         machine.types.universe.fit(machine.heap.cells(), argument, stage, open).is_ok()
     }
 
     /// What is open in the arguments that were not complete, if they fit.
     fn fit_rest(&self, machine: &mut Machine, progress: Progress, stage: Stage) -> Option<Vec<Typed>> {
         let mut open = Vec::new();
-        let mut rest = (0..self.types.len()).filter(|&position| !progress.is_complete(position));
+        let mut rest = (0..self.types.arguments.len()).filter(|&position| !progress.is_complete(position));
         rest.all(|position| self.fit(machine, position, stage, &mut open)).then_some(open)
     }
 
@@ -127,7 +137,7 @@ impl Call {
     #[cold]
     fn mismatch(&self, machine: &mut Machine, position: usize) -> Error {
         let heap = &mut machine.heap;
-        let expected = machine.types.universe.term(heap, self.types[position], &self.unbound);
+        let expected = machine.types.universe.term(heap, self.types.arguments[position], &self.unbound);
         let formal = heap.compound(atom!("type_error"), &[expected, heap.arguments(self.goal)[position]]);
         let plain = self.predicate.without_types();
         let details = [heap.indicator(plain), Atom::new(&format!("argument {}", position + 1)).into()];

@@ -20,12 +20,14 @@ builtins! {
         "`Name ::= Alternatives` as a goal: defines a type, or changes it.";
     "$declare_types(@Head)", Unbounded, Det, |machine, [head]| amend(machine, atom!("$declare_types"), &[head]),
         "`predicado Head` as a goal: declares a predicate's types, or changes them.";
-    "$enter_typed(@Call, ?Types, +Infers, -Progress:int)", Impure, Semidet, entry::enter,
+    "$enter_typed(@Call, ?Types, +Infers, -Progress:int)", Pure, Semidet, entry::enter,
         "Raises a type error unless the arguments of a typed call fit its declaration.";
-    "$leave_typed(@Call, ?Types, +Progress)", Impure, Semidet, entry::leave,
+    "$leave_typed(@Call, ?Types, +Progress)", Pure, Semidet, entry::leave,
         "Checks what a typed call bound, infers its type parameters, and types what is still unbound.";
     "$checked(@Term, +Kinds, +IsGround)", Pure, Det, |_, [_, _, _]: [Cell; 3]| Ok(true),
         "Tells the analysis what the check of a typed call has shown about an argument.";
+    "$proved_ground(@Term)", Pure, Semidet, |_, [_]: [Cell; 1]| Ok(false),
+        "Fails, but is left out where the analysis proves Term ground.";
     "$fits_type(@Term, @Type)", Pure, Semidet, fits_type, "What is bound of Term has the type.";
     "$has_type(?Term, @Type)", Pure, Semidet, variables::has_type,
         "What is bound of Term has the type, and what is unbound keeps it.";

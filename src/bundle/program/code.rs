@@ -4,7 +4,7 @@
 //! variables are a *frame* of ordinary heap variables.
 
 use super::{Program, Source};
-use crate::analysis::native::{Native, Primitive};
+use crate::analysis::native::{Native, Primitive, stand_in};
 use crate::analysis::{Attribute, CallInfo, EntryId};
 use crate::arithmetic::Comparison;
 use crate::bundle::terms::Expression;
@@ -112,6 +112,11 @@ impl Compiler<'_, '_> {
     fn goals(&mut self, goals: &[Goal]) {
         for goal in goals {
             let operation = match goal {
+                Goal::Call { number, .. }
+                    if let Some(Some(CallInfo { is_proved: true, .. })) = self.draft.calls.get(*number) =>
+                {
+                    continue;
+                }
                 Goal::Call { number, functor, arguments } => self.call(*number, *functor, arguments),
                 Goal::Cut => Operation::Cut,
                 Goal::Fail => Operation::Fail,
@@ -127,8 +132,8 @@ impl Compiler<'_, '_> {
 
     fn call(&mut self, number: usize, functor: Functor, arguments: &[Cell]) -> Operation {
         let Source { database, analysis, .. } = self.source;
-        let predicate = database.resolve(self.draft.form.space, functor);
-        let info = self.draft.calls.get(number).copied().flatten();
+        let predicate = database.resolve(self.draft.form.space, stand_in(functor).unwrap_or(functor));
+        let info = self.draft.calls.get(number).copied().flatten().filter(|_| stand_in(functor).is_none());
         let entry = info.map_or_else(|| analysis.generic_entry(database, predicate), |info| info.entry);
         let attribute = info.map_or(Attribute::Other, |info| info.attribute);
         let in_depth = attribute == Attribute::Other && info.is_some_and(|info| info.overridden);

@@ -13,6 +13,7 @@ impl Generator<'_> {
     }
 
     pub(super) fn compare(&mut self, comparison: Comparison, left: Cell, right: Cell) {
+        let start = self.code.here();
         let (test, left) = (Orderings::new(comparison), self.expression(left));
         let instruction = if right.tag() == Tag::Int {
             Instruction::CompareConstant { test, left, right, otherwise: self.otherwise() }
@@ -20,6 +21,7 @@ impl Generator<'_> {
             Instruction::Compare { test, left, right: self.expression(right), otherwise: self.otherwise() }
         };
         self.emit(instruction);
+        self.comparisons.push((start..self.code.here(), comparison));
     }
 
     /// A register that holds something of the same value. Whatever reads it will evaluate it.

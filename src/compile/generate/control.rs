@@ -156,7 +156,9 @@ impl Generator<'_> {
         self.forget_registers();
         lifetimes.into_iter().for_each(|lifetime| self.lifetimes[lifetime].last = end);
         let (form, calls, unit) = (self.source.form.clone(), self.source.calls.clone(), self.unit);
+        self.code.sites_made += 1;
         self.code.sites.push(Site {
+            serial: self.code.sites_made,
             form,
             goals: goals.to_vec(),
             calls,
@@ -201,6 +203,9 @@ impl Generator<'_> {
         self.forget_registers();
         let next = std::mem::replace(&mut self.places, before);
         self.note_stored(arm.level, level);
+        if let (false, Some(lifetime)) = (arm.has_else, self.lifetimes.last_mut()) {
+            lifetime.content = Content::OnceLevel;
+        }
         (Guard { otherwise: alternative, mark: None }, next)
     }
 

@@ -6,6 +6,8 @@ mod control;
 mod places;
 mod terms;
 
+use std::ops::Range;
+
 use self::places::{Places, Registers};
 use super::code::{BACKTRACK, Code, Layout, Lifetime, UnitId};
 use super::lower::{ClauseSource, Context};
@@ -13,7 +15,8 @@ use super::step::{Action, Neck, Plan, Position, Step, Variable};
 use super::usage::Usage;
 use super::{Address, Instruction, Register, SCRATCH};
 use crate::analysis::Known;
-use crate::term::{Error, Fault, Heap};
+use crate::arithmetic::Comparison;
+use crate::term::{Cell, Error, Fault, Heap};
 
 /// Stands in an instruction for an address, until the clause is finished.
 type Label = Address;
@@ -28,6 +31,7 @@ struct Generator<'a> {
     places: Places,
     registers: Registers,
     lifetimes: Vec<Lifetime>,
+    comparisons: Vec<(Range<Address>, Comparison)>,
     frame_size: u32,
     /// The variables after this one are the compiler's own.
     clause_level: Variable,
@@ -65,6 +69,7 @@ pub(super) fn generate(
         now: 0,
         places: Places::default(),
         lifetimes: Vec::new(),
+        comparisons: Vec::new(),
         frame_size: 0,
         clause_level: plan.level,
         labels: vec![BACKTRACK],
@@ -73,7 +78,7 @@ pub(super) fn generate(
         is_reachable: true,
     };
     generator.clause(&plan, context);
-    generator.finish(start)
+    generator.finish(start, plan.neck != Neck::Last)
 }
 
 impl Generator<'_> {
@@ -118,7 +123,7 @@ impl Generator<'_> {
         guard.into_iter().for_each(|guard| self.place_otherwise(guard));
     }
 
-    fn finish(self, start: Address) -> Result<(), Error> {
+    fn finish(self, start: Address, has_alternative: bool) -> Result<(), Error> {
         for instruction in &mut self.code.instructions[start as usize..] {
             if let Some(label) = instruction.destination() {
                 *label = self.labels[*label as usize];
@@ -126,9 +131,13 @@ impl Generator<'_> {
                 *size = self.frame_size;
             }
         }
-        if !self.lifetimes.is_empty() {
-            self.code.layouts.push(Layout { start, frame_size: self.frame_size, lifetimes: self.lifetimes });
-        }
+        let Generator { code, unit, frame_size, lifetimes, comparisons, terms, .. } = self;
+        let addresses = start..code.here();
+        // The clause's terms stand for its operands and templates.
+        let size = addresses.len() + terms.top() * size_of::<Cell>() / size_of::<Instruction>();
+        code.size += size;
+        code.units[unit.0].size += size;
+        code.layouts.push(Layout { addresses, has_alternative, unit, frame_size, lifetimes, comparisons });
         if self.registers.ran_out { Err(Fault::Resource("registers").into()) } else { Ok(()) }
     }
 

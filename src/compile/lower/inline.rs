@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::Lowering;
 use crate::arithmetic::Comparison;
-use crate::compile::step::{Action, Arm, Step};
+use crate::compile::step::Action;
 use crate::compile::usage::occurrences;
 use crate::compile::{Kinds, Relation};
 use crate::database::{Definition, Determinism, Purity, Space, is_protected};
@@ -18,6 +18,8 @@ enum Primitive {
     Is,
     Argument,
     Functor,
+    /// What the analysis has proved is left out before it gets here.
+    Unproved,
     Compare(Comparison),
     Test(Kinds),
     Relate(Relation),
@@ -29,6 +31,7 @@ static PRIMITIVES: LazyLock<FxHashMap<Functor, Primitive>> = LazyLock::new(|| {
         ("is", 2, Primitive::Is),
         ("arg", 3, Primitive::Argument),
         ("functor", 3, Primitive::Functor),
+        ("$proved_ground", 1, Primitive::Unproved),
         ("=:=", 2, Primitive::Compare(Comparison::Equal)),
         ("=\\=", 2, Primitive::Compare(Comparison::NotEqual)),
         ("<", 2, Primitive::Compare(Comparison::Less)),
@@ -64,7 +67,8 @@ impl Lowering<'_, '_> {
         let Definition::Builtin(builtin) = database[predicate].definition else { return None };
         let (declaration, functor) = (database[builtin], database[predicate].functor);
         Some(match (PRIMITIVES.get(&functor), arguments) {
-            (Some(Primitive::Unify), &[left, right]) => Action::Unify(left, right),
+            (Some(Primitive::Unify), &[left, right]) => self.unification(left, right),
+            (Some(Primitive::Unproved), _) => Action::Fail,
             (Some(Primitive::Is), &[result, expression]) => {
                 self.note_bound(arguments);
                 Action::Evaluate { result, expression }
@@ -79,14 +83,8 @@ impl Lowering<'_, '_> {
                 }
                 Action::Test(kinds, term)
             }
-            (Some(Primitive::Relate(Relation::NotUnifiable)), &[left, right])
-                if self.context.options.coroutining =>
-            {
-                let level = self.variable();
-                let [unify, cut, fail] =
-                    [Action::Unify(left, right), Action::Cut { level, keep: 0 }, Action::Fail].map(Step::new);
-                let refutation = Arm::new(None, vec![unify, self.wake(), cut, fail], level);
-                Action::Branches(vec![refutation, Arm::new(None, Vec::new(), self.variable())])
+            (Some(Primitive::Relate(Relation::NotUnifiable)), &[left, right]) => {
+                self.not_unifiable(left, right)
             }
             (Some(&Primitive::Relate(relation)), &[left, right]) => Action::Relate(relation, left, right),
             (Some(Primitive::Argument), &[position, term, argument])
@@ -110,10 +108,14 @@ impl Lowering<'_, '_> {
         })
     }
 
-    /// A call of one of the built-ins that exist for the compiler.
-    pub(super) fn system_call(&mut self, name: &str, argument: Cell) -> Action {
-        let call = self.inline(Space::System, Functor::new(Atom::new(name), 1), &[argument]);
-        call.expect("the compiler's own built-ins are declared")
+    /// A call of a built-in that the compiler itself needs.
+    pub(super) fn system_call(&mut self, name: &str, arguments: &[Cell]) -> Action {
+        let database = &mut *self.compiler.database;
+        let predicate = database.resolve(Space::System, Functor::new(Atom::new(name), arguments.len()));
+        let Definition::Builtin(builtin) = database[predicate].definition else {
+            unreachable!("the compiler's own built-ins are declared")
+        };
+        Action::Builtin { builtin, is_pure: true, arguments: arguments.to_vec() }
     }
 
     fn note_bound(&mut self, terms: &[Cell]) {

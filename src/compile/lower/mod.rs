@@ -1,5 +1,7 @@
 //! From the form of a clause to its [`Plan`].
 
+mod bindings;
+mod constraints;
 mod inline;
 mod sites;
 
@@ -7,13 +9,14 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
+use self::bindings::Place;
 use super::code::{Callee, UnitId};
 use super::step::{Action, Arm, Neck, Plan, Step, Variable};
 use super::usage::occurrences;
 use super::{Compiler, Options};
 use crate::analysis::{CallInfo, Known};
-use crate::database::{Branch, Form, Goal, Guard, Space};
-use crate::term::{Cell, Functor, atom};
+use crate::database::{Branch, Form, Goal, Guard};
+use crate::term::{Cell, Functor};
 
 pub struct ClauseSource {
     pub form: Arc<Form>,
@@ -24,7 +27,6 @@ pub struct ClauseSource {
 /// The circumstances that a clause is compiled for.
 pub struct Context<'a> {
     pub unit: UnitId,
-    pub options: Options,
     pub arguments: &'a [Known],
     /// The arguments that are known to equal the clause's constant.
     pub matched: &'a [usize],
@@ -39,6 +41,11 @@ struct Lowering<'a, 'c> {
     context: &'a Context<'a>,
     by_name: bool,
     seeks_sites: bool,
+    /// Those of the program, as they may be by the time that this point is reached.
+    options: Options,
+    /// For each variable of the form, where it first occurs, if it has so far.
+    first_places: Vec<Option<Place>>,
+    head_counts: Vec<u32>,
     /// Variables that are certainly bound at this point.
     bound: Vec<Variable>,
     variables: usize,
@@ -53,8 +60,11 @@ struct Scope {
 
 impl Compiler<'_> {
     pub(super) fn lower(&mut self, source: &ClauseSource, context: &Context, has_alternative: bool) -> Plan {
-        let is_stale = self.program.code.is_stale(context.unit);
+        let (is_stale, options) = (self.program.code.is_stale(context.unit), self.program.options);
         let lowering = Lowering {
+            options,
+            first_places: vec![None; source.form.variables],
+            head_counts: bindings::head_counts(&source.form),
             compiler: self,
             source,
             context,
@@ -74,9 +84,9 @@ impl Lowering<'_, '_> {
         let (first_argument, level) = (self.source.form.variables, self.variables - 1);
         let scope = Scope { level, keep: 0 };
         let (mut guard, mut body) = self.head();
+        self.note_places(&self.source.form.head, Place::Outside);
         let (mut done, mut commits) = (0, false);
-        if self.context.options.coroutining {
-            body.splice(0..0, guard.drain(..));
+        if self.head_can_wake() {
             body.push(self.wake());
         } else {
             while let Some(step) = goals.get(done).and_then(|goal| self.shallow_step(goal)) {
@@ -112,7 +122,6 @@ impl Lowering<'_, '_> {
     /// so can wait until the guard has succeeded.
     fn head(&mut self) -> (Vec<Step>, Vec<Step>) {
         let form = &self.source.form;
-        let unify = |at: usize| Step::new(Action::Unify(Cell::variable(form.variables + at), form.head[at]));
         let needed = |at: &usize| form.head[*at].is_var() || !self.context.matched.contains(at);
         let (free, mut given): (Vec<usize>, Vec<usize>) =
             (0..form.head.len()).filter(needed).partition(|&at| self.context.arguments[at] == Known::Free);
@@ -127,11 +136,13 @@ impl Lowering<'_, '_> {
             .filter(|&&at| form.head[at].is_var() && self.context.arguments[at] != Known::Nothing);
         self.bound.extend(bound.map(|&at| form.head[at].index()));
         given.extend(names);
-        (given.into_iter().map(unify).collect(), free.into_iter().map(unify).collect())
+        let mut steps =
+            |places: Vec<usize>| places.into_iter().map(|at| Step::new(self.match_argument(at))).collect();
+        (steps(given), steps(free))
     }
 
     fn shallow_step(&mut self, goal: &Goal) -> Option<Step> {
-        let bound = self.bound.len();
+        let (bound, options) = (self.bound.len(), self.options);
         let seeks_sites = std::mem::replace(&mut self.seeks_sites, false);
         let mut steps = Vec::new();
         if !matches!(goal, Goal::Findall { .. }) {
@@ -141,6 +152,7 @@ impl Lowering<'_, '_> {
         let step = steps.pop().filter(Step::is_shallow);
         if step.is_none() {
             self.bound.truncate(bound);
+            self.options = options;
         }
         step
     }
@@ -148,7 +160,11 @@ impl Lowering<'_, '_> {
     /// Lowers goals in a row. `is_last` says that nothing follows them in the clause.
     fn sequence(&mut self, mut goals: &[Goal], scope: Scope, is_last: bool, steps: &mut Vec<Step>) {
         while !goals.is_empty() {
-            let (length, is_site) = if self.seeks_sites { self.next_run(goals, is_last) } else { (1, false) };
+            let (length, is_site) = if self.seeks_sites && !self.options.checks_occurs {
+                self.next_run(goals, is_last)
+            } else {
+                (1, false)
+            };
             let (run, rest) = goals.split_at(length);
             if is_site {
                 let mut inner = Vec::new();
@@ -176,34 +192,41 @@ impl Lowering<'_, '_> {
             Goal::Fail => Action::Fail,
             Goal::Branches(branches) => Action::Branches(self.arms(branches, scope, is_last)),
             Goal::Findall { template, body, result } => {
-                steps.push(Step::new(self.system_call("$open_bag", *result)));
+                self.note_places(&[*result], Place::Outside);
+                steps.push(Step::new(self.system_call("$open_bag", &[*result])));
                 steps.push(Step::new(Action::Branches(self.collection(*template, body))));
-                self.system_call("$close_bag", *result)
+                let close = self.system_call("$close_bag", &[*result]);
+                return self.push_binding(close, Place::Nowhere, steps);
             }
             Goal::Call { number, functor, arguments } => {
-                let name = Callee::Name(self.source.form.space, *functor);
-                let entry = self.source.calls[*number].filter(|_| !self.by_name);
-                let callee = entry.map_or(name, |call| Callee::Entry(call.entry));
-                let inline = self.inline(self.source.form.space, *functor, arguments);
-                inline.unwrap_or_else(|| Action::Call { callee, name, arguments: arguments.clone() })
+                return self.call(*number, *functor, arguments, steps);
             }
         };
-        let binds = matches!(
-            action,
-            Action::Unify(..)
-                | Action::Evaluate { .. }
-                | Action::Argument { .. }
-                | Action::Functor { .. }
-                | Action::Builtin { .. }
-        );
         steps.push(Step::new(action));
-        if binds && self.context.options.coroutining {
-            steps.push(self.wake());
+    }
+
+    fn call(&mut self, number: usize, functor: Functor, arguments: &[Cell], steps: &mut Vec<Step>) {
+        let (space, place) = (self.source.form.space, Place::Call(number));
+        let info = self.source.calls[number].filter(|_| !self.by_name);
+        if info.is_some_and(|info| info.is_proved) {
+            return;
         }
+        self.note_places(arguments, place);
+        self.foresee(info, functor, arguments);
+        if let Some(action) = self.inline(space, functor, arguments) {
+            return self.push_binding(action, place, steps);
+        }
+        let name = Callee::Name(space, functor);
+        let callee = info.map_or(name, |info| Callee::Entry(info.entry));
+        let call = Action::Call { callee, name, arguments: arguments.to_vec() };
+        steps.push(Step::new(self.with_integer_case(call, functor, arguments, place)));
     }
 
     fn arms(&mut self, branches: &[Branch], scope: Scope, is_last: bool) -> Vec<Arm> {
         let mut arms: Vec<Arm> = branches.iter().map(|branch| self.arm(branch, scope, is_last)).collect();
+        if let (Some(last), Some(Branch { guard: Guard::If(_), .. })) = (arms.last_mut(), branches.last()) {
+            last.has_else = false;
+        }
         if !matches!(branches.last(), Some(Branch { guard: Guard::None, .. })) {
             arms.push(Arm::new(None, vec![Step::new(Action::Fail)], self.variable()));
         }
@@ -233,13 +256,9 @@ impl Lowering<'_, '_> {
         let (level, bound) = (self.variable(), self.bound.len());
         let mut body = Vec::new();
         self.sequence(goals, Scope { level, keep: 1 }, false, &mut body);
-        body.extend([self.system_call("$add_to_bag", template), Action::Fail].map(Step::new));
+        body.extend([self.system_call("$add_to_bag", &[template]), Action::Fail].map(Step::new));
         self.bound.truncate(bound);
         vec![Arm::new(None, body, level), Arm::new(None, Vec::new(), self.variable())]
-    }
-
-    fn wake(&self) -> Step {
-        Step::new(Action::Wake(Callee::Name(Space::System, Functor::new(atom!("$wake"), 0))))
     }
 
     fn variable(&mut self) -> Variable {

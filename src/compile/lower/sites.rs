@@ -78,8 +78,8 @@ impl Compiler<'_> {
                 let predicate = self.database.resolve(form.space, call.functor);
                 self.analysis.generic_entry(self.database, predicate)
             });
-            let attribute = self.analysis.entry(self.database, entry).attribute;
-            Some(CallInfo { entry, attribute, overridden: false })
+            let known = self.analysis.entry(self.database, entry);
+            Some(CallInfo::new(entry, known.attribute, known.gives_attributes))
         };
         calls(form).iter().map(info).collect()
     }

@@ -181,6 +181,16 @@ impl Machine {
         Ok(true)
     }
 
+    /// The code has moved. `kept` has the old position of each site that remains, in order.
+    pub(super) fn renumber_sites(&mut self, kept: &[usize]) {
+        for special in self.bundles.markers.clone() {
+            let site = &mut self.marker(special).site;
+            *site = kept.partition_point(|old| old < site);
+        }
+        self.bundles.policy.keep_sites(kept);
+        self.bundles.program = None;
+    }
+
     /// The marker is leaving the choice stack.
     pub(super) fn drop_marker(&mut self, special: usize) {
         self.end_replay(special);

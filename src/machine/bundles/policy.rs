@@ -77,6 +77,10 @@ impl Policy {
         true
     }
 
+    pub fn keep_sites(&mut self, kept: &[usize]) {
+        self.sites = kept.iter().map(|&site| self.sites.get(site).cloned().unwrap_or_default()).collect();
+    }
+
     pub fn has_paid(&self, site: usize) -> bool {
         self.sites[site].has_paid
     }

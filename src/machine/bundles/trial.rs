@@ -58,7 +58,7 @@ impl Machine {
         let calls = if is_stale { &[][..] } else { &site.calls };
         let variables: Vec<usize> = site.shared.iter().map(|&(variable, _)| variable).collect();
         let query = Query {
-            key: (marker.site, is_stale),
+            key: (site.serial, is_stale),
             form: &site.form,
             goals: &site.goals,
             calls,
