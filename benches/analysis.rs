@@ -2,13 +2,19 @@
 //!
 //! Each program times itself in CPU seconds. The best of a few runs is shown.
 
+#[expect(dead_code, reason = "only the output of a run is used here")]
+mod support;
+
 use std::fmt::Write;
 use std::path::Path;
-use std::process::Command;
+
+use support::Timing;
 
 const RUNS: usize = 3;
-const MULTIPATH: &str = env!("CARGO_BIN_EXE_multipl");
-const PEER: &str = "swipl";
+const MULTIPATH: System = |file| Some(support::multipath(&[], file));
+const PEER: System = support::swi;
+
+type System = fn(&Path) -> Option<Timing>;
 
 const DRIVER: &str = "
 timed(Goal) :- statistics(cputime, Start), once(Goal), statistics(cputime, End), Time is End - Start, write(Time).
@@ -24,7 +30,7 @@ fn main() {
     let folder = tempfile::tempdir().expect("a temporary folder");
     let folder = folder.path();
     let save = |name: &str, text: &str| std::fs::write(folder.join(name), text).expect("a writable folder");
-    save("driver.pl", DRIVER);
+    std::env::set_current_dir(folder).expect("a folder to work in");
 
     println!("{:<44}{:>12}{:>12}", "", "Multipath", "SWI-Prolog");
     for predicates in [2_000, 20_000] {
@@ -79,14 +85,11 @@ fn predicate(number: usize, count: usize) -> String {
 }
 
 /// The least number that `goal` prints. `None` if the system is not installed.
-fn best(folder: &Path, system: &str, goal: &str) -> Option<f64> {
-    let run = || {
-        let arguments = ["-q", "-g", goal, "-t", "halt", "driver.pl"];
-        let output = Command::new(system).current_dir(folder).args(arguments).output().ok()?;
-        let number = String::from_utf8_lossy(&output.stdout).trim().parse::<f64>();
-        Some(number.unwrap_or_else(|_| panic!("{system} gave no number for {goal}: {output:?}")))
-    };
-    (0..RUNS).filter_map(|_| run()).min_by(f64::total_cmp)
+fn best(folder: &Path, system: System, goal: &str) -> Option<f64> {
+    let driver = folder.join("driver.pl");
+    std::fs::write(&driver, format!("{DRIVER}main :- {goal}.\n")).expect("a writable folder");
+    let number = |run: Timing| String::from_utf8_lossy(&run.output).trim().parse::<f64>().expect("a number");
+    (0..RUNS).filter_map(|_| system(&driver)).map(number).min_by(f64::total_cmp)
 }
 
 fn row(title: &str, own: Option<f64>, peer: Option<f64>) {

@@ -10,7 +10,24 @@ use std::path::Path;
 use support::{Timing, gnu, multipath, swi};
 
 const CONSTRAINT_PROGRAMS: [&str; 4] = ["sudoku", "queens", "cryptarithm", "magic_square"];
-const TABLING_PROGRAMS: [&str; 2] = ["closure", "knapsack"];
+const TABLING_PROGRAMS: [&str; 3] = ["left_closure", "right_closure", "knapsack"];
+/// What is put before `plain.pl`, to show what a program pays for the features that it does not use.
+const VARIANTS: [(&str, &str); 5] = [
+    ("plain", "main :- plain."),
+    (
+        "plain, with clpfd, dif/2 and a table loaded",
+        ":- use_module(library(clpfd)). :- table unused/1. unused(X) :- dif(X, 0), X #> 1. main :- plain.",
+    ),
+    ("plain, after a call of dif/2", "main :- dif(_, 0), plain."),
+    ("counting with is/2", "main :- sum_by_is(0, 10000000, 0, _)."),
+    (
+        "counting with #=/2",
+        ":- use_module(library(clpfd)).
+         main :- sum(0, 10000000, 0, _).
+         sum(N, N, Sum, Sum) :- !.
+         sum(I, N, Sum0, Sum) :- I #< N, J #= I + 1, Sum1 #= Sum0 + J, sum(J, N, Sum1, Sum).",
+    ),
+];
 
 fn main() {
     let filter = std::env::args().skip(1).find(|argument| !argument.starts_with('-')).unwrap_or_default();
@@ -29,6 +46,11 @@ fn main() {
             format!("{} ({:.1}x)", cost(&peer), peer.seconds / ours.seconds)
         });
         println!("| {name} | {} | {swi} | {gnu} |", cost(&ours));
+    }
+    for (name, header) in VARIANTS.iter().filter(|(name, _)| name.contains(&filter)) {
+        let source = folder.path().join("program.pl");
+        fs::write(&source, format!("{header}\n{}", text("plain"))).expect("a writable folder");
+        println!("| {name} | {} | - | - |", cost(&multipath(&[], &source)));
     }
 }
 
