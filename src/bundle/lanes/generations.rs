@@ -4,7 +4,10 @@
 //! lane remembers its parent lane, and nothing else is copied. Children keep their parents' order,
 //! so every map to an ancestor is sorted, and lane order is always Prolog's order.
 
-use super::{Map, Mask, kernels};
+use super::{Map, Mask, Values, kernels};
+
+/// With fewer than one lane in this many, looking at them one by one beats the kernels.
+const FEW_LANES: usize = 8;
 
 /// A position in [`Generations`]. An ancestor has a smaller one than its descendants.
 pub type Generation = usize;
@@ -106,7 +109,7 @@ impl Generations {
             lanes.first().inspect(|_| lifted.insert(0));
         } else {
             let ancestors = self.ancestors(generation, ancestor);
-            lanes.iter().for_each(|lane| lifted.insert(ancestors[lane] as usize));
+            lifted.insert_sorted(&kernels::gather(&ancestors, &lanes.to_map()));
         }
         lifted
     }
@@ -128,13 +131,17 @@ impl Generations {
             lanes.clear();
         } else {
             let ancestors = self.ancestors(generation, ancestor);
-            lanes.retain(|lane| !doomed.contains(ancestors[lane] as usize));
+            if FEW_LANES * lanes.count() < ancestors.len() + self.width(ancestor) / 4 {
+                return lanes.retain(|lane| !doomed.contains(ancestors[lane].into()));
+            }
+            let flags = kernels::gather(&kernels::spread_mask(doomed, self.width(ancestor)), &ancestors);
+            kernels::keep_equal(lanes, &Values::Each(flags.into()), &Values::Same(0));
         }
     }
 
     /// The bytes held in maps.
     pub fn memory(&self) -> usize {
-        self.stack.iter().map(|lanes| 4 * lanes.parents.padded().len() * (1 + lanes.ancestors.len())).sum()
+        self.stack.iter().map(|lanes| lanes.parents.bytes() * (1 + lanes.ancestors.len())).sum()
     }
 
     /// The latest ancestor whose paths multiplied, and which so may have more descendants to come.

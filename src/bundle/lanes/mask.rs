@@ -1,38 +1,64 @@
 //! Sets of lanes.
 
-use smallvec::{SmallVec, smallvec};
+use std::cell::RefCell;
 
-use super::Map;
+use smallvec::SmallVec;
+
+use super::{Lane, Map};
+
+const INLINE_WORDS: usize = 4;
+/// How many spare masks a thread keeps in each size.
+const SPARE_MASKS: usize = 256;
+
+thread_local! {
+    /// Spare storage, by the logarithm of its capacity.
+    static POOL: RefCell<[Vec<Vec<u64>>; Lane::BITS as usize]> = RefCell::default();
+}
 
 /// One bit for each lane of a generation. Masks that meet have the same width.
 #[derive(PartialEq, Eq, Default, Debug)]
 pub struct Mask {
-    pub(super) words: SmallVec<[u64; 4]>,
+    words: SmallVec<[u64; INLINE_WORDS]>,
 }
 
 impl Clone for Mask {
     #[inline]
     fn clone(&self) -> Mask {
-        Mask { words: SmallVec::from_slice(&self.words) }
+        match *self.words {
+            [word] => Mask { words: SmallVec::from_buf_and_len([word; INLINE_WORDS], 1) },
+            _ => Mask::build(self.words.len(), |words| words.extend_from_slice(&self.words)),
+        }
+    }
+}
+
+impl Drop for Mask {
+    #[inline]
+    fn drop(&mut self) {
+        if self.words.spilled() {
+            self.recycle();
+        }
     }
 }
 
 impl Mask {
     pub fn empty(width: usize) -> Mask {
-        Mask { words: smallvec![0; width.div_ceil(64)] }
+        Mask::filled(width, 0)
     }
 
     pub fn full(width: usize) -> Mask {
-        let mut words: SmallVec<_> = smallvec![u64::MAX; width.div_ceil(64)];
-        if let Some(last) = words.last_mut() {
+        let mut mask = Mask::filled(width, u64::MAX);
+        if let Some(last) = mask.words.last_mut() {
             *last >>= width.wrapping_neg() % 64;
         }
-        Mask { words }
+        mask
     }
 
     #[inline]
     pub fn is_empty(&self) -> bool {
-        self.words.iter().all(|&word| word == 0)
+        match *self.words {
+            [word] => word == 0,
+            _ => self.words.chunks(16).all(|words| words.iter().fold(0, |any, word| any | word) == 0),
+        }
     }
 
     #[inline]
@@ -51,6 +77,17 @@ impl Mask {
     #[inline]
     pub fn insert(&mut self, lane: usize) {
         self.words[lane / 64] |= 1 << (lane % 64);
+    }
+
+    /// Adds lanes that are in order to an empty mask.
+    pub fn insert_sorted(&mut self, lanes: &[Lane]) {
+        // The word is gathered in a register, so that no store waits for the one before.
+        let (words, mut current, mut word) = (&mut self.words[..], 0, 0);
+        for &lane in lanes {
+            let at = usize::from(lane) / 64;
+            word = std::hint::select_unpredictable(at == current, word, 0) | 1 << (lane % 64);
+            (words[at], current) = (word, at);
+        }
     }
 
     #[inline]
@@ -84,7 +121,7 @@ impl Mask {
 
     /// The lanes, in order.
     pub fn to_map(&self) -> Map {
-        Map::build(self.count(), |lanes| super::kernels::positions(&self.words, lanes))
+        super::kernels::positions(&self.words, self.count())
     }
 
     pub fn intersects(&self, other: &Mask) -> bool {
@@ -136,6 +173,46 @@ impl Mask {
         if let Some(word) = self.words.get_mut(whole) {
             *word &= u64::MAX << (lane % 64);
         }
+    }
+
+    #[inline]
+    pub(super) fn words(&self) -> &[u64] {
+        &self.words
+    }
+
+    #[inline]
+    pub(super) fn words_mut(&mut self) -> &mut [u64] {
+        &mut self.words
+    }
+
+    #[inline]
+    fn filled(width: usize, word: u64) -> Mask {
+        match width.div_ceil(64) {
+            length @ ..=INLINE_WORDS => {
+                Mask { words: SmallVec::from_buf_and_len([word; INLINE_WORDS], length) }
+            }
+            length => Mask::build(length, |words| words.resize(length, word)),
+        }
+    }
+
+    fn build(length: usize, fill: impl FnOnce(&mut Vec<u64>)) -> Mask {
+        let capacity = length.max(2 * INLINE_WORDS).next_power_of_two();
+        let spare = POOL.with_borrow_mut(|pool| pool[capacity.ilog2() as usize].pop());
+        let mut words = spare.unwrap_or_else(|| Vec::with_capacity(capacity));
+        words.clear();
+        fill(&mut words);
+        Mask { words: SmallVec::from_vec(words) }
+    }
+
+    fn recycle(&mut self) {
+        let words = std::mem::take(&mut self.words).into_vec();
+        // While a thread ends its pool may be gone, and then the storage is simply freed.
+        let _ = POOL.try_with(|pool| {
+            let spare = &mut pool.borrow_mut()[words.capacity().ilog2() as usize];
+            if spare.len() < SPARE_MASKS {
+                spare.push(words);
+            }
+        });
     }
 
     #[inline]

@@ -7,12 +7,18 @@ mod columns;
 mod generations;
 pub mod kernels;
 mod mask;
+mod pick;
 mod processor;
+mod values;
 
 pub use buffer::{Buffer, Map};
-pub use columns::{Bounds, Columns, Values, column_cell, column_number};
+pub use columns::{Columns, column_cell, column_number};
 pub use generations::{Generation, Generations};
 pub use mask::Mask;
+pub(crate) use values::with_word;
+pub use values::{Array, Bounds, Size, Values, Word};
 
-/// Lanes are numbered in 16 bits where many are stored.
-const MAX_WIDTH: usize = 1 << 16;
+/// A lane's number, where many are stored.
+pub type Lane = u16;
+/// Kernels work on this many lanes at a time: one word of a mask.
+const BLOCK: usize = 64;

@@ -1,6 +1,7 @@
 //! The part of the program that searches have reached, in a form that threads can share.
 
 mod code;
+mod index;
 mod table;
 
 use std::ops::Range;
@@ -10,7 +11,7 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 pub use code::{CallSite, ClauseCode, Operation};
-pub use table::{Index, Table};
+pub use table::Table;
 
 use crate::analysis::native::Native;
 use crate::analysis::{Analysis, CallInfo, EntryId};

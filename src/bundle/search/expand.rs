@@ -11,8 +11,8 @@ use super::choices::Alternative;
 use super::{Call, EventKind, Pause, Search, Task};
 use crate::arithmetic::Comparison;
 use crate::bundle::Obstacle;
-use crate::bundle::lanes::{Bounds, Buffer, Map, Values, kernels};
-use crate::bundle::program::{Index, Kind, Program, Table};
+use crate::bundle::lanes::{Array, Bounds, Buffer, Lane, Map, Size, Values, Word, with_word};
+use crate::bundle::program::{Kind, Program, Table};
 use crate::bundle::terms::{Stop, is_atomic};
 use crate::term::{Cell, Terms, atom};
 
@@ -25,6 +25,15 @@ pub(super) struct Window {
     lane: usize,
     from: i64,
     to: i64,
+}
+
+/// The numbers that fit one bundle.
+struct Expansion {
+    parents: Map,
+    numbers: Array,
+    /// What is left of the last of the `lanes_done`.
+    rest: Option<Window>,
+    lanes_done: usize,
 }
 
 impl Search {
@@ -54,32 +63,31 @@ impl Search {
                 return Ok(self.fail());
             }
         }
-        let (index, hashes) = (table.index(bound), Index::hashes(&keys));
-        let widen = |rows: Range<u32>| i64::from(rows.start)..i64::from(rows.end);
-        let rows = match &hashes {
-            &Values::Same(hash) => {
-                let rows = widen(index.rows(hash));
-                self.expand(call, window, |_| rows.clone())
-            }
-            Values::Each(hashes) => {
-                let hashes = &hashes[..];
-                if window.is_none() {
-                    self.bundle.active.retain(|lane| index.may_have(hashes[lane]));
-                }
-                self.expand(call, window, |lane| widen(index.rows(hashes[lane])))
-            }
+        let index = table.index(bound);
+        let groups = index.groups(&keys, &mut self.bundle.active);
+        if self.bundle.active.is_empty() {
+            return Ok(self.fail());
+        }
+        let rows = if index.is_unique() {
+            self.note_expansion(self.bundle.active.count());
+            groups
+        } else {
+            let size = Size::of(index.columns[0].width() as i64);
+            self.expand(call, window, size, 1, |lane| index.rows(groups.at(lane)))
         };
-        let Some(rows) = rows else { return Ok(self.fail()) };
-        let rows: Map = kernels::map(&rows, |row| row as u32);
-        // Several keys can have the same hash as others, so they are compared too.
+        let compares_keys = index.may_collide(keys.len());
         for (at, &argument) in
-            arguments.iter().enumerate().filter(|(at, _)| bound >> at & 1 == 0 || keys.len() > 1)
+            arguments.iter().enumerate().filter(|(at, _)| bound >> at & 1 == 0 || compares_keys)
         {
-            let (bundle, values) = (&mut self.bundle, &index.columns[at]);
-            let column = match *rows {
-                [row] => Cell::from_bits(values[row as usize] as u64),
-                _ => {
-                    bundle.columns.indexed(bundle.generation, values.clone(), rows.clone(), table.bounds[at])
+            let (bundle, values, bounds) = (&mut self.bundle, &index.columns[at], table.bounds[at]);
+            let column = match &rows {
+                &Values::Same(row) => Cell::from_bits(values.at(row as usize) as u64),
+                Values::Each(Array::Short(rows)) => {
+                    bundle.columns.indexed(bundle.generation, values.clone(), rows.clone().cast(), bounds)
+                }
+                Values::Each(rows) => {
+                    let values = values.gather_far(&rows.words::<i32>().into_owned().cast());
+                    bundle.columns.computed(bundle.generation, Values::Each(values), bounds)
                 }
             };
             bundle.unify(argument, column)?;
@@ -107,80 +115,51 @@ impl Search {
         if is_endless && low.bounds.most > Cell::MAX_INT / 2 {
             return Err(Obstacle::Arithmetic.into());
         }
-        let Some(numbers) = self.expand(call, window, |lane| low.at(lane)..high.at(lane) + 1) else {
-            return Ok(self.fail());
-        };
-        let values = match *numbers {
-            [number] => Cell::int(number).into(),
-            _ => {
-                Values::Each(kernels::map(&numbers, |number| number.wrapping_mul(Cell::int(1).bits() as i64)))
-            }
-        };
-        let bounds = Bounds {
-            least: low.bounds.least,
-            most: if is_endless {
-                numbers.iter().copied().fold(i64::MIN, i64::max)
-            } else {
-                high.bounds.most
-            },
-        };
+        bundle.compare(Comparison::LessOrEqual, &low, &high);
+        let (Some(first), least) = (bundle.active.first(), low.bounds.least) else { return Ok(self.fail()) };
+        // A bundle of a long range holds only the start of what is left of it.
+        let resumed = window.filter(|window| window.lane == first).map_or(least, |window| window.from);
+        let most = high.bounds.most.min(resumed.max(low.bounds.most) + self.width as i64);
+        let (bounds, unit) = (Bounds { least, most }, Cell::int(1).bits() as i64);
+        let values = self.expand(call, window, bounds.size(), unit, |lane| low.at(lane)..high.at(lane) + 1);
         let column = self.bundle.columns.computed(self.bundle.generation, values, Some(bounds));
         self.bundle.unify(value, column)?;
         Ok(self.succeed(call))
     }
 
     /// Gives each number of each active lane a lane of its own, as far as there is room, and leaves
-    /// choices for the rest. Returns the number in each new lane.
+    /// choices for the rest. Every active lane has a number. Returns that of each new lane, times `unit`.
     #[inline]
     fn expand(
         &mut self,
         call: Call,
         window: Option<Window>,
+        size: Size,
+        unit: i64,
         numbers_of: impl Fn(usize) -> Range<i64>,
-    ) -> Option<Buffer<i64>> {
-        /// Most lanes have a few numbers. Writing this many regardless avoids a hard branch.
-        const BLOCK: usize = 8;
+    ) -> Values {
         let room = if call.in_depth { 1 } else { self.width };
-        let (mut filled, mut rest, mut lanes_done) = (0, None, 0);
-        let mut parents = None;
-        let numbers = Buffer::build(room + BLOCK, |numbers| {
-            parents = Some(Map::build(room + BLOCK, |parents| {
-                for lane in self.bundle.active.iter() {
-                    let range = match window {
-                        Some(window) if window.lane == lane => window.from..window.to,
-                        _ => numbers_of(lane),
-                    };
-                    let available = (range.end - range.start).max(0) as usize;
-                    let taken = available.min(room - filled);
-                    let mut write = |start: usize| {
-                        parents[filled + start..][..BLOCK].fill(lane as u32);
-                        let numbers = numbers[filled + start..][..BLOCK].iter_mut().zip(start as i64..);
-                        numbers.for_each(|(number, offset)| *number = range.start + offset);
-                    };
-                    write(0);
-                    (BLOCK..taken).step_by(BLOCK).for_each(write);
-                    filled += taken;
-                    lanes_done += 1;
-                    if taken < available {
-                        rest = Some(Window { lane, from: range.start + taken as i64, to: range.end });
-                        break;
-                    }
-                }
-            }));
+        let ranges = self.bundle.active.iter().map(|lane| match window {
+            Some(window) if window.lane == lane => window,
+            _ => Window::new(lane, numbers_of(lane)),
         });
-        self.work += 4 * (filled + lanes_done) as u64;
-        let forks = |parents: &Map| parents[..filled].windows(2).any(|pair| pair[0] == pair[1]);
-        if self.log.is_on && (rest.is_some() || parents.as_ref().is_some_and(forks)) {
+        let Expansion { parents, numbers, rest, lanes_done } =
+            with_word!(size, W => Expansion::new::<W>(ranges, room, unit));
+        self.work += 4 * (parents.len() + lanes_done) as u64;
+        if self.log.is_on && (rest.is_some() || parents.windows(2).any(|pair| pair[0] == pair[1])) {
             self.note(EventKind::ChoicePoint);
         }
         if let Some(rest) = rest {
             self.leave_choices(call, rest, lanes_done);
         }
-        let parents = parents.filter(|_| filled > 0)?;
-        self.bundle.descend(parents.truncated(filled));
-        self.counts.add_paths(filled);
+        self.bundle.descend(parents);
+        self.note_expansion(numbers.width());
+        if numbers.width() == 1 { Values::Same(numbers.at(0)) } else { Values::Each(numbers) }
+    }
+
+    fn note_expansion(&mut self, paths: usize) {
+        self.counts.add_paths(paths);
         self.note(EventKind::Advance);
-        Some(numbers.truncated(filled))
     }
 
     /// The latest part goes deepest, where another thread looks for work.
@@ -203,5 +182,47 @@ impl Search {
             rest.to = middle;
         }
         self.push_choice(Alternative::Expand(call, rest), lanes);
+    }
+}
+
+impl Window {
+    #[inline]
+    fn new(lane: usize, numbers: Range<i64>) -> Window {
+        Window { lane, from: numbers.start, to: numbers.end }
+    }
+}
+
+impl Expansion {
+    #[inline]
+    fn new<W: Word>(ranges: impl Iterator<Item = Window>, room: usize, unit: i64) -> Expansion {
+        /// Most lanes have a few numbers. Writing this many regardless avoids a hard branch.
+        const RUN: usize = 8;
+        let (mut filled, mut rest, mut lanes_done, mut parents) = (0, None, 0, None);
+        let numbers = Buffer::<W>::build(room, |numbers| {
+            parents = Some(Map::build(room, |parents| {
+                for range in ranges {
+                    let end = filled + ((range.to - range.from) as usize).min(room - filled);
+                    let mut next = range.from;
+                    let mut write = |at: usize, count: usize| {
+                        parents[at..][..count].fill(range.lane as Lane);
+                        for (number, offset) in numbers[at..][..count].iter_mut().zip(0..) {
+                            *number = W::truncate(next.wrapping_mul(unit).wrapping_add(offset * unit));
+                        }
+                        next += count as i64;
+                    };
+                    for at in (filled..end).step_by(RUN) {
+                        if at + RUN <= room { write(at, RUN) } else { write(at, room - at) }
+                    }
+                    let from = range.from + (end - filled) as i64;
+                    (filled, lanes_done) = (end, lanes_done + 1);
+                    if from < range.to {
+                        rest = Some(Window { from, ..range });
+                        break;
+                    }
+                }
+            }));
+        });
+        let parents = parents.expect("a buffer is filled as it is built").truncated(filled);
+        Expansion { parents, numbers: numbers.truncated(filled).into(), rest, lanes_done }
     }
 }

@@ -20,6 +20,8 @@ const BUNDLES_HELD: usize = 32;
 const BYTES_HELD: usize = 4 << 20;
 /// Unless the search is eager, the first flush comes after this many batches. Later ones double it.
 const FIRST_BATCHES: usize = 64;
+/// A scope holds under five times this many, so a batch's number fits 16 bits.
+const MOST_BATCHES: usize = 1 << 13;
 /// A path may be kept waiting for later ones for this many steps.
 const FIRST_PATIENCE: u64 = 1 << 15;
 
@@ -301,7 +303,7 @@ impl Search {
     }
 
     fn most_batches(&self) -> usize {
-        self.width.max(FIRST_BATCHES)
+        self.width.clamp(FIRST_BATCHES, MOST_BATCHES)
     }
 
     fn collect(&mut self, position: usize) {

@@ -3,13 +3,16 @@
 use super::{Bundle, Stop, is_atomic};
 use crate::arithmetic::{Binary, Comparison, Evaluable, Unary, small_binary};
 use crate::bundle::Obstacle;
-use crate::bundle::lanes::{Bounds, Buffer, Mask, Values, kernels};
+use crate::bundle::lanes::kernels::{self, Operand};
+use crate::bundle::lanes::{Array, Bounds, Buffer, Size, Values};
 use crate::term::{Cell, Heap, Terms};
 
 /// Expressions are walked by recursion, to this depth.
 const DEEPEST: usize = 200;
 /// The most operations in an expression, which may be a shared term of exponential size.
 const LARGEST: usize = 1 << 12;
+/// The rounded quotient of two cells of smaller integers is that of their floats.
+const EXACT_IN_FLOATS: i64 = 1 << 47;
 
 /// An expression of a clause, with its functors looked up.
 pub enum Expression {
@@ -44,7 +47,7 @@ impl Expression {
 #[derive(Clone)]
 pub struct Integers {
     values: Values,
-    /// Still to be added to each value. A comparison does that on the way, which saves a pass.
+    /// Still to be added to each value. The next kernel does that on its way.
     offset: i64,
     pub bounds: Bounds,
 }
@@ -60,10 +63,18 @@ impl Integers {
         untagged(self.values.at(lane).wrapping_add(self.offset))
     }
 
-    fn settled(&self) -> Values {
-        match self.offset {
-            0 => self.values.clone(),
-            offset => kernels::combine(&self.values, &Values::Same(offset), i64::wrapping_add),
+    #[inline]
+    fn operand(&self) -> Operand<'_> {
+        Operand { values: &self.values, offset: self.offset }
+    }
+
+    fn settled(self) -> Values {
+        match (self.values, self.offset, self.bounds.size()) {
+            (Values::Each(array), 0, size) if size < array.size() => Values::Each(array.resized(size)),
+            (values, 0, _) => values,
+            (values, offset, size) => {
+                kernels::combine(size, [Operand { values: &values, offset }; 2], |value, _| value)
+            }
         }
     }
 }
@@ -117,34 +128,24 @@ impl Bundle {
     /// The term that has these values.
     #[inline]
     pub fn integer_term(&mut self, integers: Integers) -> Cell {
-        self.columns.computed(self.generation, integers.settled(), Some(integers.bounds))
+        let bounds = integers.bounds;
+        self.columns.computed(self.generation, integers.settled(), Some(bounds))
     }
 
     /// Keeps the lanes that pass.
     pub fn compare(&mut self, comparison: Comparison, left: &Integers, right: &Integers) {
         let is_mirrored = matches!(comparison, Comparison::Greater | Comparison::GreaterOrEqual);
         let (left, right) = if is_mirrored { (right, left) } else { (left, right) };
-        let (lanes, values, offsets) =
-            (&mut self.active, [&left.values, &right.values], [left.offset, right.offset]);
-        #[inline(always)]
-        fn filter(
-            lanes: &mut Mask,
-            values: [&Values; 2],
-            offsets: [i64; 2],
-            passes: impl Fn(i64, i64) -> bool,
-        ) {
-            kernels::filter(lanes, values[0], values[1], |left, right| {
-                passes(left.wrapping_add(offsets[0]), right.wrapping_add(offsets[1]))
-            });
-        }
+        let (lanes, operands) = (&mut self.active, [left.operand(), right.operand()]);
+        let size = left.bounds.including(right.bounds).size();
         match comparison {
-            Comparison::Equal => filter(lanes, values, offsets, |left, right| left == right),
-            Comparison::NotEqual => filter(lanes, values, offsets, |left, right| left != right),
+            Comparison::Equal => kernels::filter(lanes, size, operands, |left, right| left == right),
+            Comparison::NotEqual => kernels::filter(lanes, size, operands, |left, right| left != right),
             Comparison::Less | Comparison::Greater => {
-                filter(lanes, values, offsets, |left, right| left < right)
+                kernels::filter(lanes, size, operands, |left, right| left < right)
             }
             Comparison::LessOrEqual | Comparison::GreaterOrEqual => {
-                filter(lanes, values, offsets, |left, right| left <= right)
+                kernels::filter(lanes, size, operands, |left, right| left <= right)
             }
         }
     }
@@ -228,7 +229,7 @@ impl Bundle {
                 Ok(bounds.including(Bounds::exactly(value)))
             });
         });
-        Ok(Integers { values: Values::Each(values), offset: 0, bounds: outcome? })
+        Ok(Integers { values: Values::Each(Array::Long(values)), offset: 0, bounds: outcome? })
     }
 }
 
@@ -241,23 +242,12 @@ fn checked(operation: Binary, left: i64, right: i64) -> Result<i64, Obstacle> {
 
 /// The operation as one kernel, if there is one and the bounds prove that it cannot overflow.
 fn unchecked(operation: Binary, left: &Integers, right: &Integers) -> Option<Integers> {
-    // Each of these operations takes its extremes at the corners.
-    let corners = || {
-        let pairs = [left.bounds.least, left.bounds.most]
-            .map(|left| [(left, right.bounds.least), (left, right.bounds.most)]);
-        pairs.as_flattened().iter().try_fold(Bounds::NO_VALUES, |bounds, &(left, right)| {
-            Some(bounds.including(Bounds::exactly(checked(operation, left, right).ok()?)))
-        })
-    };
-    let are_within = |least: i64, most: i64| {
-        [left, right].iter().all(|side| least <= side.bounds.least && side.bounds.most <= most)
-    };
+    if operation == Binary::Caret && right.bounds == Bounds::exactly(2) {
+        return unchecked(Binary::Multiply, left, left);
+    }
+    let bounds = bounds_of(operation, left.bounds, right.bounds)?;
     let shifted = |column: &Integers, by: i64| {
-        Some(Integers {
-            values: column.values.clone(),
-            offset: column.offset.wrapping_add(by),
-            bounds: corners()?,
-        })
+        Some(Integers { values: column.values.clone(), offset: column.offset.wrapping_add(by), bounds })
     };
     match (operation, &left.values, &right.values) {
         (Binary::Add, _, &Values::Same(constant)) => return shifted(left, constant),
@@ -265,35 +255,82 @@ fn unchecked(operation: Binary, left: &Integers, right: &Integers) -> Option<Int
         (Binary::Subtract, _, &Values::Same(constant)) => return shifted(left, constant.wrapping_neg()),
         _ => {}
     }
-    let (first, second) = (&left.settled(), &right.settled());
-    let (bounds, values) = match operation {
-        Binary::Add => (corners()?, kernels::combine(first, second, i64::wrapping_add)),
-        Binary::Subtract => (corners()?, kernels::combine(first, second, i64::wrapping_sub)),
-        Binary::Min => (corners()?, kernels::combine(first, second, i64::min)),
-        Binary::Max => (corners()?, kernels::combine(first, second, i64::max)),
+    let (operand_size, operands) =
+        (left.bounds.including(right.bounds).size(), [left.operand(), right.operand()]);
+    let size = operand_size.max(bounds.size());
+    macro_rules! kernel {
+        ($operation:expr) => {
+            kernels::combine(size, operands, $operation)
+        };
+    }
+    let narrow = |bits: i64| i64::from(bits as i32);
+    let (one, places) = (Cell::int(1).bits() as i64, |bits: i64| untagged(bits) & 63);
+    let values = match operation {
+        Binary::Add => kernel!(i64::wrapping_add),
+        Binary::Subtract => kernel!(i64::wrapping_sub),
+        Binary::Min => kernel!(i64::min),
+        Binary::Max => kernel!(i64::max),
         // AVX2 multiplies 32 bits by 32 in one instruction, and 64 by 64 in seven.
-        Binary::Multiply if are_within(-(1 << 27), 1 << 27) => {
-            let narrow = |bits: i64| i64::from(bits as i32);
-            (
-                corners()?,
-                kernels::combine(first, second, |left, right| {
-                    narrow((left as u64 >> 3) as i64) * narrow(right)
-                }),
-            )
+        Binary::Multiply if size == Size::Long && operand_size < size => {
+            kernel!(|left, right| narrow((left as u64 / one as u64) as i64) * narrow(right))
         }
-        Binary::Multiply => {
-            (corners()?, kernels::combine(first, second, |left, right| untagged(left).wrapping_mul(right)))
+        Binary::Multiply => kernel!(|left, right| untagged(left).wrapping_mul(right)),
+        Binary::And => kernel!(|left, right| left & right),
+        Binary::Or => kernel!(|left, right| left | right),
+        Binary::Xor => kernel!(|left, right| left ^ right),
+        Binary::ShiftLeft => kernel!(|left, right| left << places(right)),
+        Binary::ShiftRight => kernel!(|left, right| left >> places(right) & -one),
+        Binary::IntegerDivide => kernel!(|left, right| quotient(left, right, f64::trunc).wrapping_mul(one)),
+        Binary::FloorDivide => kernel!(|left, right| quotient(left, right, f64::floor).wrapping_mul(one)),
+        Binary::Rem => {
+            kernel!(|left, right| left.wrapping_sub(quotient(left, right, f64::trunc).wrapping_mul(right)))
         }
-        Binary::And | Binary::Or | Binary::Xor if are_within(0, Cell::MAX_INT) => {
-            let most = ((left.bounds.most.max(right.bounds.most) as u64 + 1).next_power_of_two() - 1) as i64;
-            let values = match operation {
-                Binary::And => kernels::combine(first, second, |left, right| left & right),
-                Binary::Or => kernels::combine(first, second, |left, right| left | right),
-                _ => kernels::combine(first, second, |left, right| left ^ right),
-            };
-            (Bounds { least: 0, most }, values)
+        Binary::Mod => {
+            kernel!(|left, right| left.wrapping_sub(quotient(left, right, f64::floor).wrapping_mul(right)))
         }
         _ => return None,
     };
     Some(Integers { values, offset: 0, bounds })
+}
+
+/// Processors divide vectors of floats but not of integers. Below [`EXACT_IN_FLOATS`] that is exact.
+#[inline(always)]
+fn quotient(dividend: i64, divisor: i64, round: impl Fn(f64) -> f64) -> i64 {
+    // Adding this leaves an integer in the low bits, which is faster than a conversion.
+    const ALIGNER: f64 = (3u64 << 51) as f64;
+    (round(dividend as f64 / divisor as f64) + ALIGNER).to_bits().wrapping_sub(ALIGNER.to_bits()) as i64
+}
+
+/// The bounds of the results, if no pair of operands is a special case for the operation's kernel.
+fn bounds_of(operation: Binary, left: Bounds, right: Bounds) -> Option<Bounds> {
+    // Most operations take their extremes at the corners.
+    let corners = || {
+        let pairs = [left.least, left.most].map(|left| [(left, right.least), (left, right.most)]);
+        pairs.as_flattened().iter().try_fold(Bounds::NO_VALUES, |bounds, &(left, right)| {
+            Some(bounds.including(Bounds::exactly(checked(operation, left, right).ok()?)))
+        })
+    };
+    let both = left.including(right);
+    let magnitude = both.most.max(!both.least).max(0);
+    let divides = right.least > 0 && magnitude < EXACT_IN_FLOATS;
+    match operation {
+        Binary::Add | Binary::Subtract | Binary::Multiply | Binary::Min | Binary::Max => corners(),
+        Binary::ShiftLeft | Binary::ShiftRight if right.least >= 0 && right.most < 63 => corners(),
+        Binary::IntegerDivide | Binary::FloorDivide if divides => corners(),
+        Binary::Rem if divides && left.least < 0 => {
+            Some(Bounds { least: 1 - right.most, most: right.most - 1 })
+        }
+        Binary::Rem | Binary::Mod if divides => Some(Bounds { least: 0, most: right.most - 1 }),
+        Binary::And
+            if let Some(natural) =
+                [left, right].iter().filter(|side| side.least >= 0).min_by_key(|side| side.most) =>
+        {
+            Some(Bounds { least: 0, most: natural.most })
+        }
+        Binary::And | Binary::Or | Binary::Xor => {
+            let most = ((magnitude as u64 + 1).next_power_of_two() - 1) as i64;
+            Some(Bounds { least: if both.least < 0 { !most } else { 0 }, most })
+        }
+        _ => None,
+    }
 }

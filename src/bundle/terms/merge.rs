@@ -4,7 +4,9 @@ use std::ops::Range;
 
 use super::solutions::Batch;
 use super::{Bundle, Memo, Mixture, Solutions, is_mixture};
-use crate::bundle::lanes::{Bounds, Buffer, Map, Mask, Values, column_cell, column_number, kernels};
+use crate::bundle::lanes::{
+    Array, Bounds, Buffer, Lane, Map, Mask, Size, Values, column_cell, column_number, kernels,
+};
 use crate::term::{Cell, Tag};
 
 /// An advance normalises at most this many mixtures before they are needed.
@@ -19,16 +21,19 @@ pub struct Ordered {
 
 /// One path of a batch.
 #[derive(Clone, Copy, Default)]
+#[repr(align(8))]
 struct Solution {
-    parent: u16,
-    position: u16,
-    batch: u32,
+    parent: Lane,
+    position: Lane,
+    batch: BatchNumber,
 }
 
-/// For each solution of a new bundle its parent, its batch as a cell, and its position there.
+type BatchNumber = u16;
+
+/// For each solution of a new bundle its parent, its batch, and its position there.
 struct Chosen {
     parents: Map,
-    batches: Buffer<i64>,
+    batches: Buffer<BatchNumber>,
     positions: Map,
 }
 
@@ -50,13 +55,15 @@ impl Ordered {
             Some(list) => Chosen::listed(&list[numbers]),
             None => self.solutions.grid(numbers),
         };
-        let ends =
-            [chosen.parents[0], chosen.parents[chosen.parents.len() - 1] + 1].map(|lane| lane as usize);
+        let ends = [chosen.parents[0], chosen.parents[chosen.parents.len() - 1]].map(usize::from);
         let mut missing = Mask::full(bundle.width()).without(&bundle.active);
         missing.remove_before(ends[0]);
-        if missing.first().is_some_and(|lane| lane < ends[1]) {
+        if missing.first().is_some_and(|lane| lane <= ends[1]) {
             let mut wanted = Mask::full(chosen.parents.len());
-            wanted.retain(|lane| bundle.active.contains(chosen.parents[lane] as usize));
+            let (generations, missing) = (&mut bundle.columns.generations, &missing);
+            let trial = generations.descend(bundle.generation, chosen.parents.clone());
+            generations.remove_descendants(&mut wanted, trial, missing, bundle.generation);
+            generations.truncate(trial);
             match wanted.count() {
                 0 => return false,
                 count if count < chosen.parents.len() => chosen = chosen.at(&wanted.to_map()),
@@ -68,12 +75,14 @@ impl Ordered {
             2 * chosen.parents.len() > bundle.width() && kernels::is_strictly_increasing(&chosen.parents);
         if stays {
             bundle.active.clear();
-            chosen.parents.iter().for_each(|&parent| bundle.active.insert(parent as usize));
+            bundle.active.insert_sorted(&chosen.parents);
         } else {
             bundle.descend(chosen.parents.clone());
         }
         if !self.solutions.bindings.is_empty() {
-            self.solutions.bind_merged(bundle, chosen, self.list.is_none(), stays, memo);
+            let enough = if self.list.is_some() { self.solutions.paths() } else { self.solutions.batches() };
+            let is_whole = chosen.parents.len() >= enough;
+            self.solutions.bind_merged(bundle, chosen, is_whole, stays, memo);
         }
         true
     }
@@ -84,9 +93,9 @@ impl Ordered {
             None => {
                 let (row, batch) = (number / self.solutions.batches(), number % self.solutions.batches());
                 Solution {
-                    parent: self.solutions.parents[row] as u16,
-                    position: row as u16,
-                    batch: batch as u32,
+                    parent: self.solutions.parents[row],
+                    position: row as Lane,
+                    batch: batch as BatchNumber,
                 }
             }
         }
@@ -96,9 +105,9 @@ impl Ordered {
 impl Chosen {
     fn listed(list: &[Solution]) -> Chosen {
         Chosen {
-            parents: kernels::map(list, |solution| solution.parent.into()),
-            batches: kernels::map(list, |solution| Cell::int(solution.batch.into()).bits() as i64),
-            positions: kernels::map(list, |solution| solution.position.into()),
+            parents: kernels::map(list, |solution| solution.parent),
+            batches: kernels::map(list, |solution| solution.batch),
+            positions: kernels::map(list, |solution| solution.position),
         }
     }
 
@@ -117,18 +126,13 @@ impl Solutions {
     }
 
     fn grid(&self, numbers: Range<usize>) -> Chosen {
-        let count = self.batches();
-        let (row, start) = (numbers.start / count, numbers.start % count);
-        let (rows, batches) = kernels::grid(numbers.len(), start, count);
-        let positions = kernels::map(&rows, |offset| offset + row as u32);
-        let (parents, last) = (&self.parents[..], self.parents.len() - 1);
-        let are_all_lanes = parents[self.batches[0].parents.end - 1] as usize + 1
-            == self.batches[0].parents.len()
-            && count > 1;
+        let [positions, batches] = kernels::grid(numbers, self.batches());
+        let rows = &self.parents[self.batches[0].parents.clone()];
+        let are_all_lanes = usize::from(rows[rows.len() - 1]) + 1 == rows.len() && self.batches() > 1;
         let parents = if are_all_lanes {
             positions.clone()
         } else {
-            Map::collect(positions.iter().map(|&row| parents[(row as usize).min(last)]))
+            kernels::gather(&Map::collect(rows.iter().copied()), &positions)
         };
         Chosen { parents, batches, positions }
     }
@@ -147,8 +151,7 @@ impl Solutions {
         for (batch, number) in self.batches.iter().zip(0..) {
             for (position, &parent) in (batch.skipped..).zip(&self.parents[batch.parents.clone()]) {
                 let slot = &mut next[parent as usize];
-                list[*slot as usize] =
-                    Solution { parent: parent as u16, position: position as u16, batch: number };
+                list[*slot as usize] = Solution { parent, position: position as Lane, batch: number };
                 *slot += 1;
             }
         }
@@ -156,17 +159,17 @@ impl Solutions {
     }
 
     /// The batches that have a solution among `batches`, and each solution's number among those.
-    fn present(&self, batches: &[i64]) -> (Vec<&Batch>, Buffer<i64>) {
-        const ABSENT: i64 = -1;
-        let (mut numbers, mut present) = (vec![ABSENT; self.batches.len()], Vec::new());
-        let selector = Buffer::collect(batches.iter().map(|&batch| {
-            let batch = Cell::from_bits(batch as u64).index();
-            if numbers[batch] == ABSENT {
-                numbers[batch] = Cell::int(present.len() as i64).bits() as i64;
-                present.push(&self.batches[batch]);
-            }
-            numbers[batch]
+    fn present(&self, batches: Buffer<BatchNumber>) -> (Vec<&Batch>, Buffer<BatchNumber>) {
+        let mut is_present = vec![false; self.batches()];
+        batches.iter().for_each(|&batch| is_present[usize::from(batch)] = true);
+        let mut present = Vec::new();
+        let numbers = Buffer::collect(self.batches.iter().zip(is_present).map(|(batch, is_present)| {
+            let number = present.len() as BatchNumber;
+            present.extend(is_present.then_some(batch));
+            number
         }));
+        let selector =
+            if present.len() == self.batches() { batches } else { kernels::gather(&numbers, &batches) };
         (present, selector)
     }
 
@@ -174,23 +177,25 @@ impl Solutions {
         &self,
         bundle: &mut Bundle,
         Chosen { parents, batches, mut positions }: Chosen,
-        is_grid: bool,
+        is_whole: bool,
         stays: bool,
         memo: &mut Memo,
     ) {
-        let (present, mut selector) = if is_grid && batches.len() >= self.batches() {
-            (self.batches.iter().collect(), batches)
-        } else {
-            self.present(&batches)
-        };
+        let (present, mut selector) =
+            if is_whole { (self.batches.iter().collect(), batches) } else { self.present(batches) };
         if stays && parents.len() < bundle.width() {
             selector = kernels::scatter(&selector, &parents, bundle.width());
             positions = kernels::scatter(&positions, &parents, bundle.width());
         }
         let (generation, count) = (bundle.generation, present.len());
-        let selector = if count == 1 { Values::Same(0) } else { Values::Each(selector) };
-        let selector =
-            bundle.columns.computed(generation, selector, Some(Bounds { least: 0, most: count as i64 - 1 }));
+        let bounds = Bounds { least: 0, most: count as i64 - 1 };
+        let bits = |number: BatchNumber| Cell::int(number.into()).bits();
+        let selector = match bounds.size() {
+            _ if count == 1 => Values::Same(0),
+            Size::Short => Values::Each(Array::Short(kernels::map(&selector, |number| bits(number) as i16))),
+            _ => Values::Each(Array::Medium(kernels::map(&selector, |number| bits(number) as i32))),
+        };
+        let selector = bundle.columns.computed(generation, selector, Some(bounds));
 
         // A row of options for each variable. Where a batch left it free, it holds the variable.
         let (mut variables, mut options) = (Vec::new(), Vec::new());

@@ -31,7 +31,7 @@ const CACHE_ENTRY: u32 = 1 << 31;
 /// The most cells that one operation may visit or build. A cyclic term ends here.
 const LARGEST_WALK: usize = 1 << 20;
 /// With fewer than one lane in this many, reading them one by one beats a kernel.
-const SPARSE: usize = 6;
+const SPARSE: usize = 12;
 
 /// Why an operation did not finish. It has then bound nothing that it would not bind again.
 #[derive(Clone, Copy, Debug)]
@@ -212,7 +212,7 @@ impl Bundle {
         }
         if let [Some(left), Some(right)] = [left, right].map(|cell| self.columns.ready(cell, self.generation))
         {
-            return kernels::filter(lanes, &left, &right, |left, right| left == right);
+            return kernels::keep_equal(lanes, &left, &right);
         }
         let few = self.columns.generations.descend(self.generation, lanes.to_map());
         let (left, right, mut positions) =
@@ -228,7 +228,7 @@ impl Bundle {
             _ if self.width() >= 4 * SPARSE && SPARSE * lanes.count() < self.width() => {
                 self.keep_few_equal(lanes, left, right)
             }
-            _ => kernels::filter(lanes, &self.values(left), &self.values(right), |left, right| left == right),
+            _ => kernels::keep_equal(lanes, &self.values(left), &self.values(right)),
         }
     }
 }

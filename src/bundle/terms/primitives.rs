@@ -6,7 +6,7 @@ use super::{Bundle, LARGEST_WALK, Stop, is_atomic};
 use crate::analysis::native::{ATOM, COMPOUND, FLOAT, INTEGER, Primitive, STRING, VARIABLE};
 use crate::arithmetic::{Binary, Comparison};
 use crate::bundle::Obstacle;
-use crate::bundle::lanes::{Mask, Values, kernels};
+use crate::bundle::lanes::{Mask, kernels};
 use crate::term::{Atom, BoxKind, Cell, Tag, Terms};
 
 impl Bundle {
@@ -59,7 +59,7 @@ impl Bundle {
             Some(_) => Cell::int(0).into(),
             None => self.values(term),
         };
-        kernels::filter(&mut self.active, &values, &Values::Same(0), |bits, _| {
+        kernels::filter(&mut self.active, values.size(), [(&values).into(); 2], |bits, _| {
             passes(Cell::from_bits(bits as u64))
         });
         Ok(())

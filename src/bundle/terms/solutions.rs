@@ -12,7 +12,9 @@ use smallvec::SmallVec;
 
 use super::mixture::UNUSED;
 use super::{Bundle, Marks, Memo, Mixture, is_mixture};
-use crate::bundle::lanes::{Bounds, Buffer, Generation, Mask, Values, column_cell, column_number};
+use crate::bundle::lanes::{
+    Array, Bounds, Generation, Lane, Mask, Values, column_cell, column_number, kernels,
+};
 use crate::term::{Cell, Tag, Terms};
 
 /// The batches of one goal, in order of arrival.
@@ -22,10 +24,10 @@ pub struct Solutions {
     pub(super) base: Marks,
     pub(super) batches: Vec<Batch>,
     /// For each solution, the lane that it descends from. Sorted within a batch.
-    pub(super) parents: Vec<u32>,
+    pub(super) parents: Vec<Lane>,
     pub(super) cells: Vec<Cell>,
-    pub(super) columns: Vec<(Buffer<i64>, Option<Bounds>)>,
-    column_values: usize,
+    pub(super) columns: Vec<(Array, Option<Bounds>)>,
+    column_bytes: usize,
     pub(super) bindings: Vec<(usize, Cell)>,
     /// Older mixtures that the goal looked into, as its continuation probably will.
     pub(super) inspected: IndexSet<usize, FxBuildHasher>,
@@ -49,7 +51,7 @@ impl Solutions {
             parents: Vec::new(),
             cells: Vec::new(),
             columns: Vec::new(),
-            column_values: 0,
+            column_bytes: 0,
             bindings: Vec::new(),
             inspected: IndexSet::default(),
         }
@@ -70,7 +72,7 @@ impl Solutions {
 
     /// About how many bytes they hold.
     pub fn memory(&self) -> usize {
-        8 * (self.cells.len() + 2 * self.bindings.len() + self.column_values) + 4 * self.parents.len()
+        8 * (self.cells.len() + 2 * self.bindings.len()) + self.column_bytes + size_of_val(&self.parents[..])
     }
 
     /// Adds the bundle's active paths, which descend from the lanes of `ancestor`.
@@ -82,7 +84,7 @@ impl Solutions {
         if generations.width(ancestor) == 1 {
             self.parents.resize(starts[0] + width, 0);
         } else if generation == ancestor {
-            self.parents.extend(0..width as u32);
+            self.parents.extend((0..width).map(|lane| lane as Lane));
         } else {
             self.parents.extend_from_slice(&generations.ancestors(generation, ancestor));
         }
@@ -164,7 +166,7 @@ impl Solutions {
     #[inline]
     pub fn in_lane(&self, mut cell: Cell, lane: usize) -> (Cell, Option<usize>) {
         let value = |cell: Cell| match column_number(cell) {
-            Some(number) => Cell::from_bits(self.columns[number].0[lane] as u64),
+            Some(number) => Cell::from_bits(self.columns[number].0.at(lane) as u64),
             None => cell,
         };
         while is_mixture(cell) {
@@ -184,8 +186,7 @@ impl Solutions {
     }
 
     fn close_batch(&mut self, [parents, cells, columns, bindings]: [usize; 4], skipped: usize) {
-        self.column_values +=
-            self.columns[columns..].iter().map(|(values, _)| values.padded().len()).sum::<usize>();
+        self.column_bytes += self.columns[columns..].iter().map(|(values, _)| values.bytes()).sum::<usize>();
         self.batches.push(Batch {
             parents: parents..self.parents.len(),
             skipped,
@@ -277,7 +278,7 @@ impl Copier<'_> {
 
     fn copy_column(&mut self, column: Cell) -> Cell {
         match self.bundle.values(column) {
-            Values::Each(values) if values.len() > 1 => {
+            Values::Each(values) if values.width() > 1 => {
                 self.solutions.columns.push((values, self.bundle.columns.bounds(column)));
                 column_cell(self.solutions.base.columns + self.solutions.columns.len() - 1 - self.columns)
             }
@@ -290,15 +291,12 @@ impl Copier<'_> {
         let selector = mixture.selector(self.bundle.heap.cells());
         let picks = self.bundle.values(selector);
         let options = mixture.options(self.bundle.heap.cells());
-        let picks = match &picks {
-            Values::Each(picks) if picks.iter().any(|&pick| pick != picks[0]) => picks,
-            _ => return Err(options.get(picks.cell_at(0).index()).copied().unwrap_or(UNUSED)),
-        };
         let mut kept: SmallVec<[Cell; 16]> = SmallVec::from_elem(UNUSED, options.len());
-        for &pick in picks.iter() {
-            let number = Cell::from_bits(pick as u64).index().min(options.len() - 1);
-            kept[number] = options[number];
+        let picked = kernels::numbers_among(&picks, options.len());
+        if picked.count() == 1 {
+            return Err(options[picked.first().unwrap_or(0)]);
         }
+        picked.iter().for_each(|number| kept[number] = options[number]);
         let (selector, copy) = (self.copy(selector), Mixture(self.next_index()));
         let cells = &mut self.solutions.cells;
         cells.extend(copy.prefix(selector, kept.len(), false));

@@ -1,0 +1,216 @@
+//! The rows of a table, found by some of their arguments.
+//!
+//! Rows with equal keys form a *group*. Keys from small ranges, such as numbered nodes or a few
+//! atoms, are digits of an address in an array of groups. Any others are hashed.
+
+use std::ops::Range;
+
+use crate::bundle::lanes::kernels::{self, Operand};
+use crate::bundle::lanes::{Array, Buffer, Lane, Mask, Size, Values, Word, with_word};
+use crate::term::Cell;
+
+/// An array of groups may have this many addresses, and as many for each row.
+const ADDRESSES: [i64; 2] = [1 << 12, 8];
+/// 2^64 divided by the golden ratio, as in Knuth's multiplicative hashing.
+const MIXER: u64 = 0x9E37_79B9_7F4A_7C15;
+const NO_GROUP: i64 = -1;
+/// The distance between neighbouring cells of one kind.
+const UNIT: i64 = Cell::int(1).bits() as i64;
+
+pub struct Index {
+    /// Sorted by group, and then in clause order.
+    pub columns: Vec<Array>,
+    /// Where each group's rows start, and where the last one's end.
+    starts: Vec<u32>,
+    finder: Finder,
+}
+
+enum Finder {
+    Addressed { digits: Vec<Digit>, groups: Array },
+    Hashed(Hashed),
+}
+
+/// The bits of the least and the greatest cell of a key, which has one tag.
+struct Digit {
+    least: i64,
+    most: i64,
+}
+
+struct Hashed {
+    /// Open addressing, at most a quarter full: a hash and its group.
+    slots: Vec<(i64, i64)>,
+    shift: u32,
+    /// Four bits for each slot, set where a hash falls. Unlike the slots, they stay in the cache.
+    sieve: Vec<u64>,
+}
+
+impl Index {
+    /// `bound` has a bit for each column that is a key.
+    pub(super) fn new(columns: &[Array], bound: u64) -> Index {
+        let keys = columns.iter().enumerate().filter(|(at, _)| bound >> at & 1 == 1);
+        let keys: Vec<_> = keys.map(|(_, column)| Values::Each(column.clone())).collect();
+        let rows = columns[0].width();
+        let digits: Option<Vec<Digit>> = keys.iter().map(|key| Digit::of(key, rows)).collect();
+        let digits = digits.filter(|digits| capacity(digits) <= ADDRESSES[0] + ADDRESSES[1] * rows as i64);
+        let codes = digits.as_ref().map_or_else(|| hashes(&keys), |digits| addresses(digits, &keys));
+        let mut order: Vec<(i64, u32)> = (0..rows).map(|row| (codes.at(row), row as u32)).collect();
+        order.sort_unstable();
+        let (mut starts, mut codes) = (vec![0], Vec::new());
+        for group in order.chunk_by(|first, second| first.0 == second.0) {
+            starts.push(starts[codes.len()] + group.len() as u32);
+            codes.push(group[0].0);
+        }
+        let finder = match digits {
+            Some(digits) => {
+                let groups = with_word!(Size::of(codes.len() as i64), W => {
+                    Buffer::build(capacity(&digits) as usize, |groups| {
+                        groups.fill(W::truncate(NO_GROUP));
+                        (0..).zip(codes).for_each(|(group, code)| groups[code as usize] = W::truncate(group));
+                    })
+                    .into()
+                });
+                Finder::Addressed { digits, groups }
+            }
+            None => Finder::Hashed(Hashed::new(&codes)),
+        };
+        let order = Buffer::collect(order.iter().map(|&(_, row)| row));
+        Index { columns: columns.iter().map(|column| column.gather_far(&order)).collect(), starts, finder }
+    }
+
+    /// Keeps the lanes whose keys have a group, and returns the number of each one's.
+    pub fn groups(&self, keys: &[Values], lanes: &mut Mask) -> Values {
+        let found = match &self.finder {
+            Finder::Addressed { digits, groups } => {
+                digits.iter().zip(keys).for_each(|(digit, key)| digit.keep_within(key, lanes));
+                match addresses(digits, keys) {
+                    _ if lanes.is_empty() => Values::Same(NO_GROUP),
+                    Values::Same(address) => Values::Same(groups.at(address as usize)),
+                    Values::Each(Array::Short(addresses)) => {
+                        Values::Each(groups.gather(&addresses.cast::<Lane>()))
+                    }
+                    Values::Each(addresses) => {
+                        Values::Each(groups.gather_far(&addresses.words::<i32>().into_owned().cast()))
+                    }
+                }
+            }
+            Finder::Hashed(hashed) => match hashes(keys) {
+                Values::Same(hash) => Values::Same(hashed.group(hash)),
+                Values::Each(hashes) => {
+                    let (words, width) = (hashes.words::<i64>(), hashes.width());
+                    let hashes = &words[..];
+                    lanes.retain(|lane| hashed.may_have(hashes[lane]));
+                    Values::Each(Array::Medium(Buffer::build(width, |groups| {
+                        lanes.iter().for_each(|lane| groups[lane] = hashed.group(hashes[lane]) as i32)
+                    })))
+                }
+            },
+        };
+        let operands = [(&found).into(), (&Values::Same(NO_GROUP)).into()];
+        kernels::filter(lanes, found.size(), operands, |group, none| group != none);
+        found
+    }
+
+    #[inline]
+    pub fn rows(&self, group: i64) -> Range<i64> {
+        self.starts[group as usize].into()..self.starts[group as usize + 1].into()
+    }
+
+    /// Whether each group is the one row of its number.
+    pub fn is_unique(&self) -> bool {
+        self.starts.len() == self.columns[0].width() + 1
+    }
+
+    /// Whether several keys are hashed together, so that a group may have rows with other keys.
+    pub fn may_collide(&self, keys: usize) -> bool {
+        keys > 1 && matches!(self.finder, Finder::Hashed(_))
+    }
+}
+
+impl Digit {
+    fn of(key: &Values, rows: usize) -> Option<Digit> {
+        let cells = (0..rows).map(|row| key.at(row));
+        let has_one_tag = cells.clone().all(|bits| (bits ^ key.at(0)) % UNIT == 0);
+        has_one_tag.then_some(Digit { least: cells.clone().min()?, most: cells.max()? })
+    }
+
+    fn base(&self) -> i64 {
+        (self.most.abs_diff(self.least) / UNIT as u64) as i64 + 1
+    }
+
+    fn keep_within(&self, key: &Values, lanes: &mut Mask) {
+        let (least, most) = (Values::Same(self.least), Values::Same(self.most));
+        let size = key.size().max(least.size()).max(most.size());
+        let is_like = |key: i64, least: i64| (key ^ least) & (UNIT - 1) == 0;
+        kernels::filter(lanes, size, [key.into(), (&least).into()], |key, least| {
+            (key >= least) & is_like(key, least)
+        });
+        kernels::filter(lanes, size, [key.into(), (&most).into()], |key, most| key <= most);
+    }
+}
+
+impl Hashed {
+    fn new(hashes: &[i64]) -> Hashed {
+        let size = (4 * hashes.len()).next_power_of_two();
+        let mut hashed = Hashed {
+            slots: vec![(0, NO_GROUP); size],
+            shift: 64 - size.ilog2(),
+            sieve: vec![0; size.div_ceil(16)],
+        };
+        for (&hash, group) in hashes.iter().zip(0..) {
+            let (slot, bit) = (hashed.slot(hash), hashed.sieve_bit(hash));
+            hashed.sieve[bit / 64] |= 1 << (bit % 64);
+            hashed.slots[slot] = (hash, group);
+        }
+        hashed
+    }
+
+    #[inline]
+    fn group(&self, hash: i64) -> i64 {
+        self.slots[self.slot(hash)].1
+    }
+
+    /// False only if no row has this hash.
+    #[inline]
+    fn may_have(&self, hash: i64) -> bool {
+        let bit = self.sieve_bit(hash);
+        self.sieve[bit / 64] >> (bit % 64) & 1 == 1
+    }
+
+    #[inline]
+    fn sieve_bit(&self, hash: i64) -> usize {
+        ((hash as u64).wrapping_mul(MIXER) >> (self.shift - 2)) as usize
+    }
+
+    #[inline]
+    fn slot(&self, hash: i64) -> usize {
+        let mut at = ((hash as u64).wrapping_mul(MIXER) >> self.shift) as usize;
+        while self.slots[at].0 != hash && self.slots[at].1 != NO_GROUP {
+            at = (at + 1) & (self.slots.len() - 1);
+        }
+        at
+    }
+}
+
+fn capacity(digits: &[Digit]) -> i64 {
+    digits.iter().map(Digit::base).fold(1, i64::saturating_mul)
+}
+
+fn addresses(digits: &[Digit], keys: &[Values]) -> Values {
+    let size = Size::of(UNIT * capacity(digits));
+    digits.iter().zip(keys).fold(Values::Same(0), |address, (digit, key)| {
+        let (operands, base) =
+            ([(&address).into(), Operand { values: key, offset: digit.least.wrapping_neg() }], digit.base());
+        kernels::combine(size, operands, |address, key| {
+            address.wrapping_mul(base).wrapping_add(key >> UNIT.ilog2())
+        })
+    })
+}
+
+/// One number for each lane's keys. A single key is its own number, so only several can collide.
+fn hashes(keys: &[Values]) -> Values {
+    let mix = |hash: i64, key: i64| hash.wrapping_mul(MIXER as i64).rotate_left(29) ^ key;
+    let first = keys.first().cloned().unwrap_or(Values::Same(0));
+    keys.iter()
+        .skip(1)
+        .fold(first, |hashes, key| kernels::combine(Size::Long, [(&hashes).into(), key.into()], mix))
+}
