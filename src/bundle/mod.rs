@@ -28,8 +28,7 @@ use crate::term::Functor;
 
 #[derive(Clone, Copy)]
 pub struct Settings {
-    /// The most paths in a bundle.
-    pub width: usize,
+    pub width: Width,
     pub threads: usize,
     /// Whether to fill bundles from the start, even if that runs far ahead of a first answer.
     pub is_eager: bool,
@@ -37,6 +36,14 @@ pub struct Settings {
     pub keeps_identity: bool,
     /// Whether to keep [`Event`]s, which takes one thread.
     pub logs: bool,
+}
+
+/// The most paths in a bundle.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Width {
+    Fixed(usize),
+    /// It follows what the search shows.
+    Automatic,
 }
 
 /// Why the bundle machine hands a goal back.

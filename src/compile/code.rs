@@ -79,6 +79,8 @@ pub struct Site {
     pub end: Address,
     /// Whether its solutions are those of the clause.
     pub is_last: bool,
+    /// The template of the `findall/3` whose goal it ends. Its variables are among those shared.
+    pub template: Option<Cell>,
     pub unit: UnitId,
 }
 

@@ -91,6 +91,8 @@ pub enum Action {
         steps: Vec<Step>,
         goals: Vec<Goal>,
         marker: Variable,
+        /// The template of the `findall/3` whose goal it ends.
+        template: Option<Cell>,
     },
 }
 

@@ -77,7 +77,10 @@ impl Usage {
                         arm.end = self.next;
                     }
                 }
-                Action::Site { steps, .. } => self.number(steps, terms, found),
+                Action::Site { steps, template, .. } => {
+                    self.number(steps, terms, found);
+                    found.extend(template.iter().flat_map(|&template| occurrences(terms, template)));
+                }
                 Action::Call { arguments, .. } => {
                     self.calls.push(self.next);
                     self.widest_call = self.widest_call.max(arguments.len());

@@ -14,6 +14,8 @@ pub struct Bag {
     constraints: Vec<Cell>,
     /// If numbers are being combined instead, the one element so far.
     total: Option<Number>,
+    /// What takes the place of that `[]`: a list on the heap, if the bag is about to close.
+    rest: Cell,
 }
 
 impl Machine {
@@ -26,6 +28,7 @@ impl Machine {
             end: 0,
             constraints: Vec::new(),
             total: None,
+            rest: Cell::NIL,
         });
     }
 
@@ -59,6 +62,32 @@ impl Machine {
         Ok(())
     }
 
+    /// Adds elements to the innermost bag. `append` builds a list, and says where its end lies.
+    pub(super) fn extend_bag(&mut self, append: impl FnOnce(&mut Heap) -> usize) -> Result<(), Error> {
+        let Some(Bag { cells, end, .. }) = self.bags.last_mut() else { return Ok(()) };
+        cells[*end] = Cell::pointer(Tag::List, cells.top());
+        *end = append(cells);
+        cells[*end] = Cell::NIL;
+        let size = cells.top();
+        self.reserve(size)
+    }
+
+    /// Whether the innermost bag closes when the choice point at `level` has no more to try.
+    pub(super) fn closes_bag_after(&self, level: usize) -> bool {
+        self.bags.last().is_some_and(|bag| bag.level + 1 == level)
+    }
+
+    /// The last elements of a bag that closes next are a list at the top of the heap, which is kept
+    /// through the backtracking on the way there.
+    pub(super) fn end_bag_on_heap(&mut self, start: usize, end: usize) {
+        let (Some(bag), Some(choice)) = (self.bags.last_mut(), self.stacks.choices.last_mut()) else {
+            return;
+        };
+        (bag.rest, self.heap[end], choice.heap) =
+            (Cell::pointer(Tag::List, start), Cell::NIL, self.heap.top() as u32);
+        self.note_live(self.heap.top() - start);
+    }
+
     /// Unifies `list` with the solutions in the innermost bag.
     pub fn close_bag(&mut self, list: Cell) -> Outcome {
         let Some(bag) = self.bags.pop() else { return Ok(false) };
@@ -68,6 +97,8 @@ impl Machine {
             return Ok(self.unify(list, totals));
         }
         let offset = self.heap.append(bag.cells.cells());
+        self.heap[offset + bag.end] = bag.rest;
+        self.note_live(bag.cells.top());
         if !bag.constraints.is_empty() {
             let lists =
                 self.heap.partial_list(bag.constraints.iter().map(|goals| goals.shifted(offset)), Cell::NIL);
@@ -76,7 +107,7 @@ impl Machine {
                 return Ok(false);
             }
         }
-        Ok(self.unify(list, bag.cells[0].shifted(offset)))
+        Ok(self.unify(list, self.heap[offset]))
     }
 
     pub(super) fn drop_bags_above(&mut self, level: usize) {

@@ -147,6 +147,14 @@ impl Machine {
         self.poll()
     }
 
+    /// The newest `cells` cells hold no garbage. If they are most of the heap, a collection would be in vain.
+    pub(super) fn note_live(&mut self, cells: usize) {
+        if cells > SMALLEST_ALLOWANCE && 2 * cells > self.heap.top() {
+            self.limits.live = self.limits.live.max(cells);
+            self.stacks.heap_limit = self.heap.top() + self.allowance(cells);
+        }
+    }
+
     /// How far the heap may grow before a collection that has `work` cells to visit.
     pub(super) fn allowance(&self, work: usize) -> usize {
         SMALLEST_ALLOWANCE.max(work + work / 2)

@@ -39,6 +39,11 @@ impl Heap {
         self.cells.extend(cells);
     }
 
+    #[inline]
+    pub fn cells_from(&mut self, start: usize) -> &mut [Cell] {
+        &mut self.cells[start..]
+    }
+
     /// Gives back the memory beyond what `cells` cells need.
     pub fn shrink_to(&mut self, cells: usize) {
         self.cells.shrink_to(cells);

@@ -9,9 +9,11 @@ use super::processor::InstructionSet;
 use super::{Array, BLOCK, Buffer, Lane, Map, Mask, Size, Values, Word, with_word};
 use crate::term::Cell;
 
+/// Kernels and their operations must own what they capture: the compiler does not vectorise a loop
+/// that might write to it.
 macro_rules! vectorised {
     (|$set:ident| $($body:tt)*) => {
-        InstructionSet::best().run(#[inline(always)] |$set| { $($body)* })
+        InstructionSet::best().run(#[inline(always)] move |$set| { $($body)* })
     };
     ($($body:tt)*) => { vectorised!(|_set| $($body)*) };
 }
@@ -105,10 +107,9 @@ pub fn blend(selector: &Array, first: &Values, second: &Values) -> Array {
         let blended = Buffer::build_blocks(selector.width(), |results| vectorised! {
             for (at, (results, selectors)) in results.iter_mut().zip(selectors).enumerate() {
                 let (first, second) = (wrapping(first, at), wrapping(second, at));
-                *results = std::array::from_fn(|lane| {
-                    let (first, second) = (first[lane], second[lane]);
-                    if selectors[lane] == 0 { first } else { second }
-                });
+                for lane in 0..BLOCK {
+                    results[lane] = first[lane] ^ (first[lane] ^ second[lane]) & -W::from(selectors[lane] != 0);
+                }
             }
         });
         blended.into()
@@ -161,14 +162,38 @@ pub fn numbers_among(selector: &Values, count: usize) -> Mask {
     let number = |bits: i64| Cell::from_bits(bits as u64).index().min(last);
     match selector {
         Values::Each(Array::Short(cells)) if count <= 32 => {
-            let bit =
-                |&cell: &i16| 1u32 << u32::from(cell as u16 / Cell::int(1).bits() as u16).min(last as u32);
+            let bit = move |&cell: &i16| {
+                1u32 << u32::from(cell as u16 / Cell::int(1).bits() as u16).min(last as u32)
+            };
             found.words_mut()[0] = vectorised! { cells.iter().map(bit).fold(0, |all, bit| all | bit) }.into();
         }
         Values::Each(cells) => (0..cells.width()).for_each(|lane| found.insert(number(cells.at(lane)))),
         Values::Same(cell) => found.insert(number(*cell)),
     }
     found
+}
+
+/// The least and the greatest entry.
+pub fn extremes(map: &[Lane]) -> [usize; 2] {
+    vectorised! {
+        [map.iter().fold(Lane::MAX, |least, &entry| least.min(entry)), map.iter().fold(0, |most, &entry| most.max(entry))]
+    }
+    .map(usize::from)
+}
+
+#[inline]
+pub fn map_pairs<A: Copy, B: Copy, C: Pod>(
+    left: &[A],
+    right: &[B],
+    operation: impl Fn(A, B) -> C,
+) -> Buffer<C> {
+    Buffer::build(left.len(), |results| {
+        vectorised! {
+            for ((result, &left), &right) in results.iter_mut().zip(left).zip(right) {
+                *result = operation(left, right);
+            }
+        }
+    })
 }
 
 pub fn is_strictly_increasing(map: &[Lane]) -> bool {

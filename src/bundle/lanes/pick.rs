@@ -100,6 +100,11 @@ fn choose<S: Word, W: Word>(selector: &[S], located: &Located, maps: &Maps) -> B
         .collect();
     sources.resize(sources.len().next_power_of_two(), sources[0]);
     let sources = &sources[..];
+    if let [(_, map)] = &maps[..]
+        && let Some(chosen) = choose_side_by_side(selector, &sources[..located.len()], map)
+    {
+        return chosen;
+    }
     match &maps[..] {
         [] => Buffer::collect(selector.iter().map(|&cell| wrapping(sources, number(cell))[0])),
         [(_, map)] => Buffer::collect(
@@ -119,4 +124,29 @@ fn choose<S: Word, W: Word>(selector: &[S], located: &Located, maps: &Maps) -> B
             }))
         }
     }
+}
+
+/// Copies the parts of the options that are in use into one array, after which the pick is a gather.
+fn choose_side_by_side<S: Word, W: Word>(selector: &[S], sources: &[&[W]], map: &Map) -> Option<Buffer<W>> {
+    /// Copying this many values costs as much as it saves on one lane.
+    const COPIES_PER_LANE: usize = 16;
+    let [first, last] = kernels::extremes(map);
+    let span = (last + 1).min(sources.iter().map(|source| source.len()).max()?).checked_sub(first)?.max(1);
+    if selector.len() < 64 || sources.len() * span.max(64) > COPIES_PER_LANE * selector.len() {
+        return None;
+    }
+    let joined = Buffer::build(sources.len() * span, |joined| {
+        for (part, &source) in joined.chunks_mut(span).zip(sources) {
+            match (source, source.get(first..).unwrap_or_default()) {
+                (&[constant], _) => part.fill(constant),
+                (_, used) => part[..span.min(used.len())].copy_from_slice(&used[..span.min(used.len())]),
+            }
+        }
+    });
+    let (first, span) = (first as u32, span as u32);
+    // A constant has no position of its own, so its lanes may name one past the end of its part.
+    let place = move |cell: S, at: Lane| {
+        (number(cell) as u32).wrapping_mul(span).wrapping_add((u32::from(at) - first).min(span - 1))
+    };
+    Some(kernels::gather_one_by_one(&joined, &kernels::map_pairs(selector, map, place)))
 }

@@ -18,6 +18,8 @@ pub struct ClauseCode {
     pub terms: Heap,
     pub variables: usize,
     pub head: Vec<Cell>,
+    /// See [`Query::template`](super::Query::template).
+    pub template: Option<Cell>,
     /// The position and the key of each head argument that has one.
     pub keys: Vec<(usize, Cell)>,
     pub operations: Vec<Operation>,
@@ -68,6 +70,7 @@ pub enum Operation {
 pub(super) struct Draft<'a> {
     pub form: &'a Form,
     pub head: &'a [Cell],
+    pub template: Option<Cell>,
     pub goals: &'a [Goal],
     /// A call that has no entry point here gets the generic one.
     pub calls: &'a [Option<CallInfo>],
@@ -92,7 +95,16 @@ pub(super) fn compile(draft: &Draft<'_>, program: &mut Program, source: &mut Sou
     let operations = compiler.operations;
     let key = |cell: Cell| if cell.tag() == Tag::Boxed { Some(cell) } else { terms.key(cell) };
     let keys = head.iter().take(64).enumerate().filter_map(|(at, &cell)| Some((at, key(cell)?))).collect();
-    ClauseCode { number: draft.number, terms, variables: draft.form.variables, head, keys, operations }
+    let template = draft.template.map(|term| program.constant(&draft.form.terms, term));
+    ClauseCode {
+        number: draft.number,
+        terms,
+        variables: draft.form.variables,
+        head,
+        template,
+        keys,
+        operations,
+    }
 }
 
 struct Compiler<'a, 'source> {

@@ -141,7 +141,7 @@ impl Digit {
         let (least, most) = (Values::Same(self.least), Values::Same(self.most));
         let size = key.size().max(least.size()).max(most.size());
         let is_like = |key: i64, least: i64| (key ^ least) & (UNIT - 1) == 0;
-        kernels::filter(lanes, size, [key.into(), (&least).into()], |key, least| {
+        kernels::filter(lanes, size, [key.into(), (&least).into()], move |key, least| {
             (key >= least) & is_like(key, least)
         });
         kernels::filter(lanes, size, [key.into(), (&most).into()], |key, most| key <= most);
@@ -200,7 +200,7 @@ fn addresses(digits: &[Digit], keys: &[Values]) -> Values {
     digits.iter().zip(keys).fold(Values::Same(0), |address, (digit, key)| {
         let (operands, base) =
             ([(&address).into(), Operand { values: key, offset: digit.least.wrapping_neg() }], digit.base());
-        kernels::combine(size, operands, |address, key| {
+        kernels::combine(size, operands, move |address, key| {
             address.wrapping_mul(base).wrapping_add(key >> UNIT.ilog2())
         })
     })

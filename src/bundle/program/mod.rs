@@ -80,6 +80,8 @@ pub struct Query<'a> {
     pub goals: &'a [Goal],
     pub calls: &'a [Option<CallInfo>],
     pub variables: &'a [usize],
+    /// A term of the clause, if all that is wanted of each answer is a copy of it.
+    pub template: Option<Cell>,
 }
 
 impl Program {
@@ -123,11 +125,12 @@ impl Program {
         if let Some(&number) = program.queries.get(&query.key) {
             return number;
         }
-        let (program, &Query { key, form, goals, calls, variables }) = (Arc::make_mut(program), query);
+        let (program, &Query { key, form, goals, calls, variables, template }) =
+            (Arc::make_mut(program), query);
         let head: Vec<Cell> = variables.iter().map(|&number| Cell::variable(number)).collect();
         let number = program.clauses.len() as u32;
         program.add_clause(
-            code::Draft { form, head: &head, goals, calls, prune_after: None, number: 1 },
+            code::Draft { form, head: &head, template, goals, calls, prune_after: None, number: 1 },
             source,
         );
         program.queries.insert(key, number);
@@ -186,6 +189,10 @@ impl Program {
         Cell::pointer(Tag::Boxed, self.constants.insert_full(cells.into()).0 << 2 | kind)
     }
 
+    pub fn has_constants(&self) -> bool {
+        !self.constants.is_empty()
+    }
+
     /// The inverse of [`Program::constant`].
     #[inline]
     pub fn load_constant(&self, heap: &mut Heap, cell: Cell) -> Cell {
@@ -226,7 +233,15 @@ impl Program {
         let first = self.clauses.len();
         for &(number, ref form, ref calls, prune_after) in &clauses {
             self.add_clause(
-                code::Draft { form, head: &form.head, goals: &form.body, calls, prune_after, number },
+                code::Draft {
+                    form,
+                    head: &form.head,
+                    template: None,
+                    goals: &form.body,
+                    calls,
+                    prune_after,
+                    number,
+                },
                 source,
             );
         }

@@ -56,10 +56,10 @@ impl Input {
 
 /// The answers of one bundle.
 pub struct Answers {
-    solutions: Solutions,
-    program: Arc<Program>,
-    copies: Memo,
-    pending: Vec<(usize, Cell)>,
+    pub(super) solutions: Solutions,
+    pub(super) program: Arc<Program>,
+    pub(super) copies: Memo,
+    pub(super) pending: Vec<(usize, Cell)>,
 }
 
 impl Answers {
@@ -69,6 +69,11 @@ impl Answers {
 
     pub fn count(&self) -> usize {
         self.solutions.paths()
+    }
+
+    /// No answer takes more cells, its list cell included and the words of boxes aside.
+    pub fn most_cells_each(&self) -> usize {
+        self.solutions.cells().len() + 2
     }
 
     /// Builds one answer on `heap`, and lists the variables that it binds with their values.
@@ -85,6 +90,11 @@ impl Answers {
             let (variable, value) = self.solutions.bindings()[at];
             bindings.push((heap[origins + variable], self.outermost(value, number, heap, origins)));
         }
+        self.build_pending(number, heap, origins);
+    }
+
+    #[inline]
+    pub(super) fn build_pending(&mut self, number: usize, heap: &mut Heap, origins: usize) {
         while let Some((at, cell)) = self.pending.pop() {
             heap[at] = self.outermost(cell, number, heap, origins);
         }

@@ -1,5 +1,6 @@
 //! One goal from start to end.
 
+mod copies;
 mod exchange;
 mod team;
 
@@ -34,10 +35,10 @@ pub enum Progress {
 
 impl Run {
     /// Runs the clause `query`.
-    pub fn new(program: Arc<Program>, query: u32, input: Input, settings: Settings) -> Run {
-        let search = Search::new(&program, query, input.heap, settings);
+    pub fn new(program: Arc<Program>, query: u32, input: Input, settings: Settings) -> Option<Run> {
+        let search = Search::new(&program, query, input.heap, settings)?;
         let threads = if settings.logs { 1 } else { settings.threads };
-        Run { team: Team::new(search, program, threads, settings.width), clauses: 0 }
+        Some(Run { team: Team::new(search, program, threads, settings.width), clauses: 0 })
     }
 
     /// Does a little work. It compiles no predicate of more than `most_clauses` clauses.

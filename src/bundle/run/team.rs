@@ -11,14 +11,14 @@ use std::time::Duration;
 
 use parking_lot::{Condvar, Mutex, MutexGuard};
 
-use crate::bundle::Obstacle;
 use crate::bundle::program::{Program, Want};
 use crate::bundle::search::{Counts, Event, Pause, Search};
 use crate::bundle::terms::Solutions;
+use crate::bundle::{Obstacle, Width};
 
 /// A slice is this much work for each path that a bundle has room for, up to about 100 µs.
-const SLICE_WORK_PER_PATH: u64 = 256;
-const LONGEST_SLICE_WORK: u64 = 1 << 18;
+const SLICE_WORK_PER_PATH: u64 = 2048;
+const LONGEST_SLICE_WORK: u64 = 1 << 20;
 /// The bytes of answers that later segments may hold.
 const MOST_BYTES_AHEAD: usize = 32 << 20;
 /// Workers stop after this many slices in which nobody has asked for an answer.
@@ -54,6 +54,8 @@ struct Board {
     slices_unasked: u32,
     /// Segments split only after this many slices, which doubles whenever a split proves vain.
     slices_per_split: u64,
+    /// The width that a segment last changed to.
+    width: usize,
     counts: Counts,
     events: Vec<Event>,
 }
@@ -74,8 +76,9 @@ enum State {
 }
 
 impl Team {
-    pub fn new(search: Search, program: Arc<Program>, threads: usize, width: usize) -> Team {
+    pub fn new(search: Search, program: Arc<Program>, threads: usize, width: Width) -> Team {
         let board = Board {
+            width: search.room.paths,
             segments: VecDeque::from([Segment::new(0, search)]),
             program,
             segments_made: 0,
@@ -85,7 +88,10 @@ impl Team {
             counts: Counts::default(),
             events: Vec::new(),
         };
-        let slice_work = (SLICE_WORK_PER_PATH * width as u64).min(LONGEST_SLICE_WORK);
+        let slice_work = match width {
+            Width::Fixed(paths) => LONGEST_SLICE_WORK.min(SLICE_WORK_PER_PATH * paths as u64),
+            Width::Automatic => LONGEST_SLICE_WORK,
+        };
         let shared = Shared { board: Mutex::new(board), changed: Condvar::new(), slice_work, threads };
         Team { shared: Arc::new(shared), unstarted: threads - 1, holds_answers: false }
     }
@@ -187,7 +193,8 @@ impl Shared {
         let Some((id, slices, mut search)) = board.take_waiting() else { return false };
         let slices_needed = board.slices_per_split.max(4 * search.cost_of_sharing() / self.slice_work);
         let should_split = self.threads > 1 && slices >= slices_needed && board.waiting() == 0;
-        let program = board.program.clone();
+        search.room.follow(board.width);
+        let (program, width) = (board.program.clone(), search.room.paths);
         if should_split && let Some(later) = MutexGuard::unlocked(board, || search.share()) {
             board.insert_after(id, later);
             self.changed.notify_all();
@@ -196,6 +203,9 @@ impl Shared {
             let started = thread_time();
             (search.run(&program, self.slice_work), thread_time().saturating_sub(started))
         });
+        if search.room.paths != width {
+            board.width = search.room.paths;
+        }
         let unfinished = board
             .segments
             .iter()

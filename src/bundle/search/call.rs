@@ -44,6 +44,7 @@ impl Search {
         let procedure = procedure(program, call)?;
         let paths = self.compact_if_sparse();
         self.counts.add_step(paths);
+        self.room.observe_step(paths);
         self.note(EventKind::Call { functor: procedure.functor, attribute: call.attribute });
         let outcome = match &procedure.kind {
             Kind::Clauses { numbers, keyed } => {
@@ -143,7 +144,7 @@ impl Search {
             .clone()
             .filter(|&number| program.clause(number).keys.iter().all(|&(at, key)| keys[at].admits(key)));
         let (first, second) = (candidates.next(), candidates.next());
-        self.work += 4 * u64::from(second.unwrap_or(numbers.end) - numbers.start);
+        self.work += 16 * u64::from(second.unwrap_or(numbers.end) - numbers.start);
         let Some(number) = first else { return Ok(self.fail()) };
         let (clause, retry) = (program.clause(number), Task::Clauses(call, number));
         if second.is_some() {

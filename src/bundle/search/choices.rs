@@ -157,6 +157,14 @@ impl Search {
         self.truncate_choices(top);
     }
 
+    /// How many goals have full bundles of solutions still to come, among the newest choices.
+    pub(super) fn backlog(&self) -> usize {
+        let has_more = |choice: &&Choice| {
+            matches!(choice.alternative, Alternative::Advance(_) | Alternative::Resume { .. })
+        };
+        self.choices.iter().rev().take(256).filter(has_more).count()
+    }
+
     /// The scopes among the first `height` choices that control is inside of, innermost first.
     pub(super) fn open_scopes(&self, mut height: usize) -> impl Iterator<Item = usize> {
         std::iter::from_fn(move || {

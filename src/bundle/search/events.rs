@@ -22,6 +22,8 @@ pub struct Counts {
     pub time: Duration,
     /// The most threads that were at work at once.
     pub threads: usize,
+    /// The most goals that had more solutions waiting. Each about doubles the work still to come.
+    pub backlog: usize,
 }
 
 impl Counts {
@@ -31,6 +33,7 @@ impl Counts {
         self.path_steps += other.path_steps;
         self.retries += other.retries;
         self.time += other.time;
+        self.backlog = self.backlog.max(other.backlog);
         self.threads = self.threads.max(other.threads);
     }
 

@@ -11,7 +11,7 @@ use super::choices::Alternative;
 use super::{Call, EventKind, Pause, Search, Task};
 use crate::arithmetic::Comparison;
 use crate::bundle::Obstacle;
-use crate::bundle::lanes::{Array, Bounds, Buffer, Lane, Map, Size, Values, Word, with_word};
+use crate::bundle::lanes::{Array, Bounds, Buffer, Lane, Map, Mask, Size, Values, Word, with_word};
 use crate::bundle::program::{Kind, Program, Table};
 use crate::bundle::terms::{Stop, is_atomic};
 use crate::term::{Cell, Terms, atom};
@@ -119,7 +119,7 @@ impl Search {
         let (Some(first), least) = (bundle.active.first(), low.bounds.least) else { return Ok(self.fail()) };
         // A bundle of a long range holds only the start of what is left of it.
         let resumed = window.filter(|window| window.lane == first).map_or(least, |window| window.from);
-        let most = high.bounds.most.min(resumed.max(low.bounds.most) + self.width as i64);
+        let most = high.bounds.most.min(resumed.max(low.bounds.most) + self.room.paths as i64);
         let (bounds, unit) = (Bounds { least, most }, Cell::int(1).bits() as i64);
         let values = self.expand(call, window, bounds.size(), unit, |lane| low.at(lane)..high.at(lane) + 1);
         let column = self.bundle.columns.computed(self.bundle.generation, values, Some(bounds));
@@ -138,14 +138,11 @@ impl Search {
         unit: i64,
         numbers_of: impl Fn(usize) -> Range<i64>,
     ) -> Values {
-        let room = if call.in_depth { 1 } else { self.width };
-        let ranges = self.bundle.active.iter().map(|lane| match window {
-            Some(window) if window.lane == lane => window,
-            _ => Window::new(lane, numbers_of(lane)),
-        });
-        let Expansion { parents, numbers, rest, lanes_done } =
-            with_word!(size, W => Expansion::new::<W>(ranges, room, unit));
-        self.work += 4 * (parents.len() + lanes_done) as u64;
+        let room = if call.in_depth { 1 } else { self.room.paths };
+        let expansion =
+            with_word!(size, W => Expansion::new::<W>(&self.bundle.active, window, numbers_of, room, unit));
+        let Expansion { parents, numbers, rest, lanes_done } = expansion;
+        self.work += 8 * (parents.len() + lanes_done) as u64;
         if self.log.is_on && (rest.is_some() || parents.windows(2).any(|pair| pair[0] == pair[1])) {
             self.note(EventKind::ChoicePoint);
         }
@@ -166,7 +163,7 @@ impl Search {
     fn leave_choices(&mut self, call: Call, mut rest: Window, lanes_per_bundle: usize) {
         let mut lanes = self.bundle.active.clone();
         lanes.remove_before(rest.lane);
-        let numbers_per_choice = (BUNDLES_PER_CHOICE * self.width) as i64;
+        let numbers_per_choice = (BUNDLES_PER_CHOICE * self.room.paths) as i64;
         let is_long = rest.to - rest.from > numbers_per_choice;
         let most_lanes = if is_long { 1 } else { BUNDLES_PER_CHOICE * lanes_per_bundle };
         while let Some(middle) = Some(lanes.count())
@@ -185,26 +182,29 @@ impl Search {
     }
 }
 
-impl Window {
-    #[inline]
-    fn new(lane: usize, numbers: Range<i64>) -> Window {
-        Window { lane, from: numbers.start, to: numbers.end }
-    }
-}
-
 impl Expansion {
     #[inline]
-    fn new<W: Word>(ranges: impl Iterator<Item = Window>, room: usize, unit: i64) -> Expansion {
+    fn new<W: Word>(
+        lanes: &Mask,
+        window: Option<Window>,
+        numbers_of: impl Fn(usize) -> Range<i64>,
+        room: usize,
+        unit: i64,
+    ) -> Expansion {
         /// Most lanes have a few numbers. Writing this many regardless avoids a hard branch.
         const RUN: usize = 8;
         let (mut filled, mut rest, mut lanes_done, mut parents) = (0, None, 0, None);
         let numbers = Buffer::<W>::build(room, |numbers| {
             parents = Some(Map::build(room, |parents| {
-                for range in ranges {
-                    let end = filled + ((range.to - range.from) as usize).min(room - filled);
-                    let mut next = range.from;
+                for lane in lanes.iter() {
+                    let range = match window {
+                        Some(window) if window.lane == lane => window.from..window.to,
+                        _ => numbers_of(lane),
+                    };
+                    let end = filled + ((range.end - range.start) as usize).min(room - filled);
+                    let mut next = range.start;
                     let mut write = |at: usize, count: usize| {
-                        parents[at..][..count].fill(range.lane as Lane);
+                        parents[at..][..count].fill(lane as Lane);
                         for (number, offset) in numbers[at..][..count].iter_mut().zip(0..) {
                             *number = W::truncate(next.wrapping_mul(unit).wrapping_add(offset * unit));
                         }
@@ -213,10 +213,10 @@ impl Expansion {
                     for at in (filled..end).step_by(RUN) {
                         if at + RUN <= room { write(at, RUN) } else { write(at, room - at) }
                     }
-                    let from = range.from + (end - filled) as i64;
+                    let from = range.start + (end - filled) as i64;
                     (filled, lanes_done) = (end, lanes_done + 1);
-                    if from < range.to {
-                        rest = Some(Window { from, ..range });
+                    if from < range.end {
+                        rest = Some(Window { lane, from, to: range.end });
                         break;
                     }
                 }

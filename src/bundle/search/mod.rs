@@ -12,6 +12,7 @@ mod expand;
 mod reuse;
 mod scope;
 mod share;
+mod width;
 
 pub use events::{Counts, Event, EventKind};
 
@@ -22,26 +23,25 @@ use super::program::{Program, Want};
 use super::terms::{Bundle, Marks, Memo, Solutions};
 use super::{Obstacle, Settings};
 use crate::analysis::{Attribute, EntryId};
-use crate::term::Heap;
+use crate::term::{Cell, Heap};
 
 /// What a step costs besides its lanes, in the unit of work: one operation on one lane.
-const STEP_WORK: u64 = 48;
+const STEP_WORK: u64 = 512;
 /// The bytes that a search may hold besides its input. It has no collector.
-const MEMORY_LIMIT: usize = 64 << 20;
-/// On the way to that limit bundles get narrower, down to this.
-const NARROWEST_FOR_MEMORY: usize = 128;
-const MEMORY_CHECK_WORK: u64 = 1 << 20;
+const MEMORY_LIMIT: usize = 96 << 20;
+const MEMORY_CHECK_WORK: u64 = 1 << 21;
 
 #[derive(Clone)]
 pub struct Search {
     bundle: Bundle,
     /// The stacks as they were at the start: just the input.
     input: Marks,
+    /// If there is one, answers are copies of this term instead of the bindings of the input.
+    template: Option<Cell>,
     task: Task,
     choices: Vec<Choice>,
     continuations: Vec<Continuation>,
-    /// The most paths in a bundle.
-    width: usize,
+    pub room: width::Room,
     /// Whether to fill the first bundles of a goal too, which may run far ahead of a first answer.
     is_eager: bool,
     /// The choices below this one are another thread's.
@@ -52,8 +52,7 @@ pub struct Search {
     steps: u64,
     work: u64,
     next_memory_check: u64,
-    /// Past this many bytes the width is halved.
-    narrowing_memory: usize,
+
     fuel: scope::Fuel,
     /// Bundles that reached the end of the query.
     pub answers: Vec<Solutions>,
@@ -133,9 +132,10 @@ enum Continuation {
 }
 
 impl Search {
-    /// Starts the clause `query` on the first cells of `heap`, one for each argument.
-    pub fn new(program: &Program, query: u32, heap: Heap, settings: Settings) -> Search {
-        let Settings { width, is_eager, keeps_identity, logs, .. } = settings;
+    /// Starts the clause `query` on the first cells of `heap`, one for each argument, unless its
+    /// template is too large.
+    pub fn new(program: &Program, query: u32, heap: Heap, settings: Settings) -> Option<Search> {
+        let Settings { width, is_eager, keeps_identity, logs, threads } = settings;
         let mut bundle = Bundle::new(heap, keeps_identity);
         let input = bundle.marks();
         let clause = program.clause(query);
@@ -145,10 +145,13 @@ impl Search {
         for (at, variable) in clause.head.iter().enumerate() {
             bundle.heap[input.heap + variable.index()] = bundle.heap[at];
         }
+        let template =
+            clause.template.map(|term| bundle.build(&clause.terms, input.heap, term)).transpose().ok()?;
         let cut = Barrier { height: 0, generation: 0 };
-        Search {
+        Some(Search {
             bundle,
             input,
+            template,
             task: Task::Body(Activation {
                 clause: query,
                 address: 0,
@@ -158,7 +161,7 @@ impl Search {
             }),
             choices: Vec::new(),
             continuations: vec![Continuation::Answer],
-            width,
+            room: width::Room::new(width, threads),
             is_eager,
             floor: 0,
             has_reclaimed: false,
@@ -166,13 +169,13 @@ impl Search {
             steps: 0,
             work: 0,
             next_memory_check: MEMORY_CHECK_WORK,
-            narrowing_memory: MEMORY_LIMIT / 3,
+
             fuel: scope::Fuel::default(),
             answers: Vec::new(),
             log: events::Log::new(logs),
             memo: Memo::default(),
             reuse: reuse::Reuse::default(),
-        }
+        })
     }
 
     /// Runs for about this much work.
@@ -194,16 +197,15 @@ impl Search {
             }
         }
         if self.work >= self.next_memory_check {
-            self.next_memory_check = self.work + MEMORY_CHECK_WORK + 16 * self.bundle.columns.top() as u64;
+            self.next_memory_check = self.work + MEMORY_CHECK_WORK + 128 * self.bundle.columns.top() as u64;
             let memory = self.memory();
             if memory > MEMORY_LIMIT {
                 return Obstacle::Memory.into();
             }
-            if memory > self.narrowing_memory && self.width > NARROWEST_FOR_MEMORY {
-                (self.width, self.narrowing_memory) = (self.width / 2, memory + MEMORY_LIMIT / 8);
-            }
+            self.room.review(memory);
         }
         self.ration_fuel();
+        self.counts.backlog = self.backlog();
         Pause::Yield
     }
 
@@ -222,7 +224,12 @@ impl Search {
             Continuation::Answer => {
                 self.note(EventKind::Answer);
                 let mut answers = Solutions::new(self.input);
-                answers.record(&mut self.bundle, 0, &mut self.memo);
+                match self.template {
+                    Some(template) => {
+                        answers = Solutions::copies_of(template, &mut self.bundle, &mut self.memo)
+                    }
+                    None => answers.record(&mut self.bundle, 0, &mut self.memo),
+                }
                 self.answers.push(answers);
                 // Whoever waits for these should learn at once if they are the last.
                 self.pop_spent_choices(0);

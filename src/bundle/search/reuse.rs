@@ -17,15 +17,16 @@ use crate::term::{Cell, Terms};
 /// Goals with larger arguments are not compared.
 const LONGEST_KEY: usize = 256;
 const MOST_BYTES_KEPT: usize = 8 << 20;
-/// The calls that it may look up in vain. Each path that it saves earns one more.
-const FIRST_CREDIT: usize = 512;
+/// So many batches of a path or two are a run.
+pub(super) const LONE_SOLUTIONS: usize = 32;
+const CREDIT_PER_RUN: usize = 64;
 
 #[derive(Clone, Default)]
 pub(super) struct Reuse {
     /// Nothing for a goal that is still running, or that has more solutions than fit a bundle.
     known: Arc<FxHashMap<Vec<Cell>, Option<Arc<Known>>>>,
-    /// It is in use while this is above zero. `None` until a search shows a need for it.
-    credit: Option<usize>,
+    /// The calls that it may look up in vain. Each path that it saves earns one more.
+    credit: usize,
     bytes: usize,
 }
 
@@ -52,14 +53,14 @@ pub(super) enum Lookup {
 }
 
 impl Reuse {
-    /// A scope has had its solutions one by one.
-    pub fn start(&mut self) {
-        self.credit.get_or_insert(FIRST_CREDIT);
+    /// A scope has had a run of solutions one by one.
+    pub fn encourage(&mut self) {
+        self.credit += CREDIT_PER_RUN;
     }
 
     #[inline]
     pub fn is_on(&self) -> bool {
-        self.credit > Some(0)
+        self.credit > 0
     }
 }
 
@@ -69,7 +70,7 @@ impl Search {
         let goal = self.goal(call, arity);
         let known = goal.as_ref().and_then(|goal| self.reuse.known.get(&goal.key).cloned());
         let saved = known.iter().flatten().map(|known| known.solutions.paths()).sum::<usize>();
-        self.reuse.credit = self.reuse.credit.map(|credit| credit - 1 + saved);
+        self.reuse.credit = self.reuse.credit - 1 + saved;
         match (goal, known) {
             (Some(goal), Some(Some(known))) => {
                 self.counts.retries += saved as u64;

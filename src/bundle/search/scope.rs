@@ -10,7 +10,7 @@
 use std::sync::Arc;
 
 use super::choices::Alternative;
-use super::reuse::Goal;
+use super::reuse::{Goal, LONE_SOLUTIONS};
 use super::{Continuation, EventKind, Next, Search, Task};
 use crate::bundle::lanes::Mask;
 use crate::bundle::terms::{Ordered, Solutions, Undone};
@@ -118,7 +118,7 @@ impl Search {
             goal,
             next,
             in_depth,
-            enough_paths: self.width,
+            enough_paths: self.room.paths,
             enough_batches: if self.is_eager { self.most_batches() } else { FIRST_BATCHES },
             since: self.steps,
         };
@@ -131,7 +131,7 @@ impl Search {
     pub(super) fn exit_scope(&mut self, position: usize) -> Task {
         self.note(EventKind::Solution);
         self.pop_spent_choices(position + 1);
-        let (width, paths) = (self.width, self.bundle.active.count());
+        let (width, paths) = (self.room.paths, self.bundle.active.count());
         let scope = self.scope(position);
         let next = scope.next;
         // With nothing to wait for, the paths go straight on as they are.
@@ -148,6 +148,11 @@ impl Search {
             }
         }
         self.collect(position);
+        if self.bundle.width() < 4
+            && self.scope(position).solutions.batches() % LONE_SOLUTIONS == LONE_SOLUTIONS - 1
+        {
+            self.reuse.encourage();
+        }
         let scope = self.scope(position);
         let solutions = &scope.solutions;
         let has_enough =
@@ -163,7 +168,7 @@ impl Search {
         if let Some(goal) = scope
             .goal
             .take()
-            .filter(|_| scope.solutions.paths() + usize::from(scope.unchanged.is_some()) <= self.width)
+            .filter(|_| scope.solutions.paths() + usize::from(scope.unchanged.is_some()) <= self.room.paths)
         {
             let (marks, generation) = (self.bundle.marks(), self.bundle.generation);
             let task = self.close_scope(scope);
@@ -192,19 +197,24 @@ impl Search {
             return Task::Backtrack;
         };
         // Bundles of even size leave no narrow one at the end.
-        let to = from + (total - from).div_ceil((total - from).div_ceil(self.width));
+        let to = from + (total - from).div_ceil((total - from).div_ceil(self.room.paths));
         if to < total {
             let mut lanes = self.bundle.active.clone();
             lanes.remove_before(ordered.parent(to));
             self.push_choice(Alternative::Advance(Advance { from: to, ..advance.clone() }), lanes);
         }
-        self.work += 8 * (to - from) as u64;
+
         if !ordered.merge_into(&mut self.bundle, from..to, &mut self.memo) {
             return Task::Backtrack;
         }
-        self.counts.add_width(to - from);
+        self.advanced(to - from, advance.next)
+    }
+
+    fn advanced(&mut self, paths: usize, next: Next) -> Task {
+        self.work += 16 * paths as u64;
+        self.counts.add_width(paths);
         self.note(EventKind::Advance);
-        Task::Proceed(advance.next)
+        Task::Proceed(next)
     }
 
     pub(super) fn take_deferred(&mut self, task: Task, at_a_time: usize) -> Task {
@@ -303,7 +313,7 @@ impl Search {
     }
 
     fn most_batches(&self) -> usize {
-        self.width.clamp(FIRST_BATCHES, MOST_BATCHES)
+        self.room.paths.clamp(FIRST_BATCHES, MOST_BATCHES)
     }
 
     fn collect(&mut self, position: usize) {
@@ -324,18 +334,15 @@ impl Search {
         scope.settle();
         let before = scope.solutions.memory();
         scope.solutions.record(bundle, choice.generation, &mut self.memo);
-        self.work += scope.solutions.memory().saturating_sub(before) as u64;
+        self.work += 2 * scope.solutions.memory().saturating_sub(before) as u64;
     }
 
     fn make_room(&mut self, position: usize) -> Task {
         if position + 1 == self.choices.len() && position >= self.floor {
             return Task::Backtrack;
         }
-        let (width, most_batches, frontier) = (self.width, self.most_batches(), self.frontier(position));
-        let solutions = &self.scope(position).solutions;
-        if solutions.paths() < 4 * solutions.batches() && self.bundle.width() < 4 {
-            self.reuse.start();
-        }
+        let (width, most_batches, frontier) = (self.room.paths, self.most_batches(), self.frontier(position));
+
         let scope = self.scope(position);
         scope.settle();
         let (paths, ready) =
@@ -386,7 +393,7 @@ impl Search {
 
     /// Advances the solutions of the lanes up to the frontier, while the goal waits.
     fn flush(&mut self, position: usize, frontier: usize) -> Task {
-        let (width, choice) = (self.width, &self.choices[position]);
+        let (width, choice) = (self.room.paths, &self.choices[position]);
         let (marks, generation, lanes) = (choice.marks, choice.generation, choice.lanes.clone());
         let scope = self.scope(position);
         let (mut ready, next, end) = (scope.take(), scope.next, frontier.saturating_add(1));
@@ -410,6 +417,10 @@ impl Search {
     }
 
     pub(super) fn start_advance(&mut self, solutions: Solutions, next: Next) -> Task {
+        let paths = solutions.paths();
+        if paths <= self.room.paths && solutions.merge_if_apart(&mut self.bundle, &mut self.memo) {
+            return self.advanced(paths, next);
+        }
         let collected = Arc::new(Ordered::new(solutions, self.bundle.width()));
         self.advance(Advance { collected, from: 0, next })
     }

@@ -27,7 +27,7 @@ impl Search {
 
     /// About what [`Search::share`] costs, in work.
     pub fn cost_of_sharing(&self) -> u64 {
-        (self.bundle.heap.top() + 32 * (self.bundle.columns.top() + self.choices.len())) as u64
+        (4 * self.bundle.heap.top() + 256 * (self.bundle.columns.top() + self.choices.len())) as u64
     }
 
     /// Choices from `height` up are about to change.

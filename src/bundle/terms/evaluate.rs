@@ -11,6 +11,7 @@ use crate::term::{Cell, Heap, Terms};
 const DEEPEST: usize = 200;
 /// The most operations in an expression, which may be a shared term of exponential size.
 const LARGEST: usize = 1 << 12;
+const ONE: i64 = Cell::int(1).bits() as i64;
 /// The rounded quotient of two cells of smaller integers is that of their floats.
 const EXACT_IN_FLOATS: i64 = 1 << 47;
 
@@ -263,8 +264,6 @@ fn unchecked(operation: Binary, left: &Integers, right: &Integers) -> Option<Int
             kernels::combine(size, operands, $operation)
         };
     }
-    let narrow = |bits: i64| i64::from(bits as i32);
-    let (one, places) = (Cell::int(1).bits() as i64, |bits: i64| untagged(bits) & 63);
     let values = match operation {
         Binary::Add => kernel!(i64::wrapping_add),
         Binary::Subtract => kernel!(i64::wrapping_sub),
@@ -272,16 +271,16 @@ fn unchecked(operation: Binary, left: &Integers, right: &Integers) -> Option<Int
         Binary::Max => kernel!(i64::max),
         // AVX2 multiplies 32 bits by 32 in one instruction, and 64 by 64 in seven.
         Binary::Multiply if size == Size::Long && operand_size < size => {
-            kernel!(|left, right| narrow((left as u64 / one as u64) as i64) * narrow(right))
+            kernel!(|left, right| narrow((left as u64 / ONE as u64) as i64) * narrow(right))
         }
         Binary::Multiply => kernel!(|left, right| untagged(left).wrapping_mul(right)),
         Binary::And => kernel!(|left, right| left & right),
         Binary::Or => kernel!(|left, right| left | right),
         Binary::Xor => kernel!(|left, right| left ^ right),
         Binary::ShiftLeft => kernel!(|left, right| left << places(right)),
-        Binary::ShiftRight => kernel!(|left, right| left >> places(right) & -one),
-        Binary::IntegerDivide => kernel!(|left, right| quotient(left, right, f64::trunc).wrapping_mul(one)),
-        Binary::FloorDivide => kernel!(|left, right| quotient(left, right, f64::floor).wrapping_mul(one)),
+        Binary::ShiftRight => kernel!(|left, right| left >> places(right) & -ONE),
+        Binary::IntegerDivide => kernel!(|left, right| quotient(left, right, f64::trunc).wrapping_mul(ONE)),
+        Binary::FloorDivide => kernel!(|left, right| quotient(left, right, f64::floor).wrapping_mul(ONE)),
         Binary::Rem => {
             kernel!(|left, right| left.wrapping_sub(quotient(left, right, f64::trunc).wrapping_mul(right)))
         }
@@ -291,6 +290,16 @@ fn unchecked(operation: Binary, left: &Integers, right: &Integers) -> Option<Int
         _ => return None,
     };
     Some(Integers { values, offset: 0, bounds })
+}
+
+#[inline(always)]
+fn narrow(bits: i64) -> i64 {
+    i64::from(bits as i32)
+}
+
+#[inline(always)]
+fn places(bits: i64) -> i64 {
+    untagged(bits) & 63
 }
 
 /// Processors divide vectors of floats but not of integers. Below [`EXACT_IN_FLOATS`] that is exact.

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use bytemuck::{Pod, Zeroable};
+
 use super::solutions::Batch;
 use super::{Bundle, Memo, Mixture, Solutions, is_mixture};
 use crate::bundle::lanes::{
@@ -16,16 +18,17 @@ const PREPARED_MIXTURES: usize = 256;
 pub struct Ordered {
     pub solutions: Solutions,
     /// Left out when all batches have the same parents, once each. The order is then a grid.
-    list: Option<Vec<Solution>>,
+    list: Option<Buffer<Solution>>,
 }
 
 /// One path of a batch.
-#[derive(Clone, Copy, Default)]
-#[repr(align(8))]
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
 struct Solution {
     parent: Lane,
     position: Lane,
     batch: BatchNumber,
+    padding: u16,
 }
 
 type BatchNumber = u16;
@@ -70,20 +73,20 @@ impl Ordered {
                 _ => {}
             }
         }
-        // If most lanes have one solution each, they stay, and their columns need no gathering.
-        let stays =
-            2 * chosen.parents.len() > bundle.width() && kernels::is_strictly_increasing(&chosen.parents);
-        if stays {
+        let enough = if self.list.is_some() { self.solutions.paths() } else { self.solutions.batches() };
+        let Chosen { parents, batches, mut positions } = chosen;
+        let (present, mut selector) = self.solutions.present(batches, parents.len() >= enough);
+        if stays(parents.len(), bundle) && kernels::is_strictly_increasing(&parents) {
             bundle.active.clear();
-            bundle.active.insert_sorted(&chosen.parents);
+            bundle.active.insert_sorted(&parents);
+            if parents.len() < bundle.width() {
+                [selector, positions] =
+                    [selector, positions].map(|map| kernels::scatter(&map, &parents, bundle.width()));
+            }
         } else {
-            bundle.descend(chosen.parents.clone());
+            bundle.descend(parents);
         }
-        if !self.solutions.bindings.is_empty() {
-            let enough = if self.list.is_some() { self.solutions.paths() } else { self.solutions.batches() };
-            let is_whole = chosen.parents.len() >= enough;
-            self.solutions.bind_merged(bundle, chosen, is_whole, stays, memo);
-        }
+        self.solutions.bind_merged(bundle, &present, &selector, &positions, memo);
         true
     }
 
@@ -96,10 +99,16 @@ impl Ordered {
                     parent: self.solutions.parents[row],
                     position: row as Lane,
                     batch: batch as BatchNumber,
+                    padding: 0,
                 }
             }
         }
     }
+}
+
+/// If most lanes have one solution each, they stay, and their columns need no gathering.
+fn stays(solutions: usize, bundle: &Bundle) -> bool {
+    2 * solutions > bundle.width()
 }
 
 impl Chosen {
@@ -118,6 +127,42 @@ impl Chosen {
 }
 
 impl Solutions {
+    /// If each active lane has at most one solution, as after an indexing point, nothing needs
+    /// sorting. It then merges them all into the bundle and returns true.
+    pub fn merge_if_apart(&self, bundle: &mut Bundle, memo: &mut Memo) -> bool {
+        const NONE: u32 = u32::MAX;
+        let (paths, width) = (self.paths(), bundle.width());
+        if paths > width || width > 16 * paths {
+            return false;
+        }
+        let places = Buffer::build(width, |places| {
+            places.fill(NONE);
+            for (batch, number) in self.batches.iter().zip(0u32..) {
+                let first = number << Lane::BITS | batch.skipped as u32;
+                (self.parents[batch.parents.clone()].iter().zip(first..))
+                    .for_each(|(&parent, place)| places[usize::from(parent)] = place);
+            }
+        });
+        let (mut lanes, values) = (bundle.active.clone(), Values::Each(places.clone().cast::<i32>().into()));
+        kernels::filter(&mut lanes, Size::Medium, [(&values).into(); 2], |place, _| place as u32 != NONE);
+        if lanes.count() < paths {
+            return false;
+        }
+        bundle.active = lanes;
+        let places = if stays(paths, bundle) {
+            places
+        } else {
+            let parents = bundle.active.to_map();
+            bundle.descend(parents.clone());
+            kernels::gather(&places, &parents)
+        };
+        let selector = kernels::map(&places, |place| (place >> Lane::BITS) as BatchNumber);
+        // Lanes without a solution get position 0, which keeps the positions in use close together.
+        let positions = kernels::map(&places, |place| if place == NONE { 0 } else { place as Lane });
+        self.bind_merged(bundle, &self.batches.iter().collect::<Vec<_>>(), &selector, &positions, memo);
+        true
+    }
+
     fn is_grid(&self) -> bool {
         let parents = |batch: &Batch| &self.parents[batch.parents.clone()];
         let Some(first) = self.batches.first().map(parents) else { return false };
@@ -137,7 +182,7 @@ impl Solutions {
         Chosen { parents, batches, positions }
     }
 
-    fn sorted(&self, width: usize) -> Vec<Solution> {
+    fn sorted(&self, width: usize) -> Buffer<Solution> {
         let mut next = vec![0u32; width + 1];
         for &parent in &self.parents {
             next[parent as usize + 1] += 1;
@@ -147,19 +192,23 @@ impl Solutions {
             total += *start;
             *start = total;
         }
-        let mut list = vec![Solution::default(); self.parents.len()];
-        for (batch, number) in self.batches.iter().zip(0..) {
-            for (position, &parent) in (batch.skipped..).zip(&self.parents[batch.parents.clone()]) {
-                let slot = &mut next[parent as usize];
-                list[*slot as usize] = Solution { parent, position: position as Lane, batch: number };
-                *slot += 1;
+        Buffer::build(self.paths(), |list| {
+            for (batch, number) in self.batches.iter().zip(0..) {
+                for (position, &parent) in (batch.skipped..).zip(&self.parents[batch.parents.clone()]) {
+                    let slot = &mut next[usize::from(parent)];
+                    list[*slot as usize] =
+                        Solution { parent, position: position as Lane, batch: number, padding: 0 };
+                    *slot += 1;
+                }
             }
-        }
-        list
+        })
     }
 
     /// The batches that have a solution among `batches`, and each solution's number among those.
-    fn present(&self, batches: Buffer<BatchNumber>) -> (Vec<&Batch>, Buffer<BatchNumber>) {
+    fn present(&self, batches: Buffer<BatchNumber>, has_all: bool) -> (Vec<&Batch>, Buffer<BatchNumber>) {
+        if has_all || self.bindings.is_empty() {
+            return (self.batches.iter().collect(), batches);
+        }
         let mut is_present = vec![false; self.batches()];
         batches.iter().for_each(|&batch| is_present[usize::from(batch)] = true);
         let mut present = Vec::new();
@@ -173,27 +222,25 @@ impl Solutions {
         (present, selector)
     }
 
+    /// Binds the variables that the batches bound. Each lane has its batch and its position there.
     fn bind_merged(
         &self,
         bundle: &mut Bundle,
-        Chosen { parents, batches, mut positions }: Chosen,
-        is_whole: bool,
-        stays: bool,
+        present: &[&Batch],
+        selector: &[BatchNumber],
+        positions: &Map,
         memo: &mut Memo,
     ) {
-        let (present, mut selector) =
-            if is_whole { (self.batches.iter().collect(), batches) } else { self.present(batches) };
-        if stays && parents.len() < bundle.width() {
-            selector = kernels::scatter(&selector, &parents, bundle.width());
-            positions = kernels::scatter(&positions, &parents, bundle.width());
+        if self.bindings.is_empty() {
+            return;
         }
         let (generation, count) = (bundle.generation, present.len());
         let bounds = Bounds { least: 0, most: count as i64 - 1 };
         let bits = |number: BatchNumber| Cell::int(number.into()).bits();
         let selector = match bounds.size() {
             _ if count == 1 => Values::Same(0),
-            Size::Short => Values::Each(Array::Short(kernels::map(&selector, |number| bits(number) as i16))),
-            _ => Values::Each(Array::Medium(kernels::map(&selector, |number| bits(number) as i32))),
+            Size::Short => Values::Each(Array::Short(kernels::map(selector, |number| bits(number) as i16))),
+            _ => Values::Each(Array::Medium(kernels::map(selector, |number| bits(number) as i32))),
         };
         let selector = bundle.columns.computed(generation, selector, Some(bounds));
 

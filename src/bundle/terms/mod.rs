@@ -65,7 +65,7 @@ pub struct Bundle {
 }
 
 /// How high the stacks of a bundle stood.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Marks {
     pub heap: usize,
     trail: usize,

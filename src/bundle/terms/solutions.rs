@@ -75,9 +75,26 @@ impl Solutions {
         8 * (self.cells.len() + 2 * self.bindings.len()) + self.column_bytes + size_of_val(&self.parents[..])
     }
 
+    /// The active paths as copies of a term that refer to nothing else. It is the one binding.
+    pub fn copies_of(term: Cell, bundle: &mut Bundle, memo: &mut Memo) -> Solutions {
+        let mut copies = Solutions::new(Marks::default());
+        copies.bindings.push((0, term));
+        copies.add_batch(bundle, 0, 0, memo);
+        copies
+    }
+
     /// Adds the bundle's active paths, which descend from the lanes of `ancestor`.
     pub fn record(&mut self, bundle: &mut Bundle, ancestor: Generation, memo: &mut Memo) {
-        let starts = [self.parents.len(), self.cells.len(), self.columns.len(), self.bindings.len()];
+        let first = self.bindings.len();
+        self.bindings
+            .extend(bundle.bound_since(self.base).map(|variable| (variable, Cell::variable(variable))));
+        self.inspected.extend(bundle.normalised_since(self.base));
+        self.add_batch(bundle, ancestor, first, memo);
+    }
+
+    /// Copies the values of the bindings from `first` on.
+    fn add_batch(&mut self, bundle: &mut Bundle, ancestor: Generation, first: usize, memo: &mut Memo) {
+        let starts = [self.parents.len(), self.cells.len(), self.columns.len(), first];
         bundle.compact();
         let (generation, width) = (bundle.generation, bundle.width());
         let generations = &mut bundle.columns.generations;
@@ -89,9 +106,6 @@ impl Solutions {
             self.parents.extend_from_slice(&generations.ancestors(generation, ancestor));
         }
         memo.forget();
-        self.bindings
-            .extend(bundle.bound_since(self.base).map(|variable| (variable, Cell::variable(variable))));
-        self.inspected.extend(bundle.normalised_since(self.base));
         let mut copier = Copier {
             solutions: self,
             bundle,
@@ -179,6 +193,10 @@ impl Solutions {
 
     pub fn cells(&self) -> &[Cell] {
         &self.cells
+    }
+
+    pub fn column(&self, number: usize) -> &Array {
+        &self.columns[number].0
     }
 
     fn before(&self, batch: &Batch, lane: usize) -> usize {

@@ -123,6 +123,7 @@ impl Generator<'_> {
         goals: &[Goal],
         marker: Variable,
         is_last: bool,
+        template: Option<Cell>,
     ) {
         let is_shared = |&variable: &Variable| {
             !self.is_fresh(Cell::variable(variable)) || self.usage.is_live_after(variable, step.end)
@@ -167,6 +168,7 @@ impl Generator<'_> {
             start,
             end,
             is_last,
+            template,
             unit,
         });
     }

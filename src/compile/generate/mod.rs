@@ -187,8 +187,8 @@ impl Generator<'_> {
             }
             Action::Fail => self.fail(),
             Action::Branches(ref arms) => self.branches(step, arms, is_last),
-            Action::Site { ref steps, ref goals, marker, is_last } => {
-                self.site(step, steps, goals, marker, is_last)
+            Action::Site { ref steps, ref goals, marker, is_last, template } => {
+                self.site(step, steps, goals, marker, is_last, template)
             }
         }
         self.now = step.end;

@@ -176,6 +176,7 @@ impl Lowering<'_, '_> {
                     goals: run.to_vec(),
                     is_last: is_last && rest.is_empty(),
                     marker: self.variable(),
+                    template: None,
                 }));
             } else {
                 for (done, goal) in (1..).zip(run) {
@@ -256,6 +257,9 @@ impl Lowering<'_, '_> {
         let (level, bound) = (self.variable(), self.bound.len());
         let mut body = Vec::new();
         self.sequence(goals, Scope { level, keep: 1 }, false, &mut body);
+        if let Some(Step { action: Action::Site { template: collected, .. }, .. }) = body.last_mut() {
+            *collected = Some(template);
+        }
         body.extend([self.system_call("$add_to_bag", &[template]), Action::Fail].map(Step::new));
         self.bound.truncate(bound);
         vec![Arm::new(None, body, level), Arm::new(None, Vec::new(), self.variable())]

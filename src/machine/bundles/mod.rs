@@ -8,6 +8,7 @@
 //! (see [`policy`]). When bundles stop at an obstacle, or the caller changes something that they have
 //! read ahead, the one-path machine takes the search back (see [`replay`]).
 
+mod collect;
 mod policy;
 mod replay;
 mod trace;
@@ -150,6 +151,10 @@ impl Machine {
             self.trace_line("one path takes over: something that the bundles read has changed");
             return Ok(self.replay(special, Some(&bundled.run.program())));
         }
+        let site = self.marker(special).site;
+        if self.program.code.sites[site].template.is_some() {
+            return self.collect_all(special, &mut bundled);
+        }
         let (mut answers, number) = match bundled.current.take() {
             Some(current) => current,
             None => match self.next_bundle(special, &mut bundled)? {
@@ -173,7 +178,6 @@ impl Machine {
         let is_last = bundled.current.is_none() && bundled.run.is_finished();
         let marker = self.marker(special);
         (marker.solutions, marker.state) = (marker.solutions + 1, State::Bundled(bundled));
-        let site = marker.site;
         self.stacks.next = self.program.code.sites[site].end;
         if is_last {
             self.pop_special();

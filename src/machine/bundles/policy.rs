@@ -12,6 +12,7 @@ pub const FIRST_TRIAL_CALLS: u64 = 1 << 13;
 const CALLS_PER_MARKER: u64 = 256;
 const FIRST_BUDGET: f64 = 8e-3;
 const BUDGET_SHARE: f64 = 0.04;
+const LARGEST_ADVANCE: f64 = 80e-3;
 /// Going back to one path repeats all the work so far, so a run that is under way may lose more.
 const SLACK_UNDER_WAY: f64 = 20e-3;
 /// The seconds that a call takes on one path: a guess, and the limits of a measurement.
@@ -52,6 +53,9 @@ pub struct Ledger {
     seconds_per_call: f64,
     /// How far its time may exceed its gain.
     slack: f64,
+    /// Whether its caller seems to want all solutions, and how many goals have had more waiting.
+    is_exhaustive: bool,
+    backlog: usize,
     /// For a trial, the calls that it must make to prove itself.
     proof: Option<u64>,
     steps: u64,
@@ -106,6 +110,8 @@ impl Policy {
             most_cells: LARGEST_INPUT,
             seconds_per_call: self.sites[site].seconds_per_call.unwrap_or(SECONDS_PER_CALL[0]),
             slack: if is_automatic { SLACK_UNDER_WAY } else { f64::INFINITY },
+            is_exhaustive: false,
+            backlog: 0,
             proof: None,
             steps: 0,
             calls: 0,
@@ -121,6 +127,7 @@ impl Policy {
         calls: u64,
         spent: u64,
         seconds_per_call: f64,
+        is_exhaustive: bool,
     ) -> Option<Ledger> {
         let [_, least, most] = SECONDS_PER_CALL;
         let seconds_per_call = seconds_per_call.clamp(least, most);
@@ -130,6 +137,7 @@ impl Policy {
             most_clauses: self.clauses_allowed(calls),
             most_cells: (spent as usize / 4).min(LARGEST_INPUT),
             slack: budget,
+            is_exhaustive,
             proof: Some(4 * spent),
             ..self.open_ledger(site, true, false)
         })
@@ -164,6 +172,7 @@ impl Policy {
 impl Ledger {
     pub fn enter(&mut self, counts: Counts) {
         let before = self.gain() - self.seconds;
+        self.backlog = self.backlog.max(counts.backlog);
         self.steps += counts.bundle_steps;
         self.calls += counts.path_steps + counts.retries + CALLS_PER_CLAUSE * counts.clauses;
         self.seconds += counts.time.as_secs_f64();
@@ -174,7 +183,8 @@ impl Ledger {
         match self.proof {
             // A search starts narrow. One that is making up for that gets more time.
             Some(_) => {
-                self.seconds > self.gain() / 1.2 + self.slack * if self.trend > 0.0 { 4.0 } else { 1.0 }
+                let slack = self.slack * if self.trend > 0.0 { 4.0 } else { 1.0 };
+                self.seconds > self.gain() / 1.2 + slack.max(self.advance_on_budget())
             }
             None => self.steps >= FEWEST_STEPS_JUDGED && self.seconds > 1.2 * self.gain() + self.slack,
         }
@@ -182,6 +192,12 @@ impl Ledger {
 
     pub fn has_proved_itself(&self) -> bool {
         self.proof.is_none_or(|calls| self.calls >= calls && 1.2 * self.seconds < self.gain())
+    }
+
+    /// A search that will evidently last may spend its share of the time to come.
+    fn advance_on_budget(&self) -> f64 {
+        let expected = if self.is_exhaustive { self.gain() * 2f64.powi(self.backlog as i32) } else { 0.0 };
+        (BUDGET_SHARE * expected).min(LARGEST_ADVANCE)
     }
 
     fn gain(&self) -> f64 {

@@ -4,14 +4,12 @@ use std::sync::Arc;
 
 use super::policy::Ledger;
 use super::{Bundled, Marker, State};
-use crate::bundle::{Input, Program, Progress, Query, Run, Settings, Source, thread_time};
+use crate::bundle::{Input, Program, Progress, Query, Run, Settings, Source, Width, thread_time};
 use crate::database::Space;
 use crate::machine::Machine;
 use crate::machine::choices::Kind;
 use crate::term::{Cell, Error, Functor, Tag, atom};
 
-/// The paths in a bundle under `max_caminos=auto`. The columns in use fit the second-level cache.
-const AUTOMATIC_WIDTH: usize = 4096;
 /// Only this many of the newest markers are looked at for a trial.
 const MARKERS_CONSIDERED: usize = 32;
 
@@ -63,6 +61,7 @@ impl Machine {
             goals: &site.goals,
             calls,
             variables: &variables,
+            template: site.template,
         };
         let query = Program::query(&mut program, &query, &mut source);
         let input = Input::new(&self.heap, &arguments, &mut program, ledger.most_cells);
@@ -70,13 +69,13 @@ impl Machine {
         self.bundles.policy.note_input(marker.site, input.as_ref().map(|(_, origins)| origins.len()));
         let (input, origins) = input?;
         let settings = Settings {
-            width: width.unwrap_or(AUTOMATIC_WIDTH),
+            width: width.map_or(Width::Automatic, Width::Fixed),
             threads: self.flags.threads,
             is_eager: is_reported || width.is_some(),
             keeps_identity: self.can_tell_copies(),
             logs: self.analysis.is_tracing() || self.bundle_log.is_some() && is_reported,
         };
-        let run = Run::new(Arc::clone(&program), query, input, settings);
+        let run = Run::new(Arc::clone(&program), query, input, settings)?;
         let bundled = Bundled {
             run,
             ledger,
@@ -113,7 +112,10 @@ impl Machine {
         let Some((earlier_calls, earlier)) = timed_from.replace((calls, now)) else { return Ok(false) };
         let seconds_per_call = now.saturating_sub(earlier).as_secs_f64() / (calls - earlier_calls) as f64;
         let marker = Marker { state: State::Busy, ..*marker };
-        let Some(ledger) = self.bundles.policy.open_trial(marker.site, calls, spent, seconds_per_call) else {
+        let is_exhaustive = marker.solutions > 0 || self.program.code.sites[marker.site].template.is_some();
+        let Some(ledger) =
+            self.bundles.policy.open_trial(marker.site, calls, spent, seconds_per_call, is_exhaustive)
+        else {
             return Ok(false);
         };
         let bound = &self.stacks.trail[choice.trail as usize..];

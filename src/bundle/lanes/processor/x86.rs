@@ -2,7 +2,7 @@
 
 use std::arch::x86_64::*;
 
-use bytemuck::cast;
+use bytemuck::{cast, cast_mut, cast_ref, cast_slice, cast_slice_mut};
 
 use crate::bundle::lanes::kernels::wrapping;
 use crate::bundle::lanes::{BLOCK, Lane};
@@ -21,22 +21,20 @@ pub fn gather<const SLIDES: bool, const VECTORS: usize>(
     positions: &[Lane],
     results: &mut [u16],
 ) {
-    let Some(last_start) = values.len().checked_sub(8 * VECTORS) else { return };
-    for (results, positions) in results.as_chunks_mut::<16>().0.iter_mut().zip(positions.as_chunks::<16>().0)
-    {
-        let (mut offsets, mut starts): (__m256i, _) = (cast(*positions), [0; 2]);
+    let (positions, results): (&[__m256i], &mut [__m256i]) = (cast_slice(positions), cast_slice_mut(results));
+    let window = |start: i32| values.get(usize::from(start as Lane)..)?.get(..8 * VECTORS);
+    for (results, positions) in results.iter_mut().zip(positions) {
+        let (mut offsets, mut windows) = (*positions, [window(0); 2]);
         if SLIDES {
-            starts = [usize::from(positions[0]), usize::from(positions[8])];
+            windows = [window(_mm256_cvtsi256_si32(offsets)), window(_mm256_extract_epi32::<4>(offsets))];
             offsets = _mm256_sub_epi16(offsets, _mm256_shuffle_epi8(offsets, _mm256_set1_epi16(0x0100)));
-            let excess = _mm256_subs_epu16(offsets, _mm256_set1_epi16(8 * VECTORS as i16 - 1));
-            if _mm256_testz_si256(excess, excess) == 0 || starts[0] > last_start || starts[1] > last_start {
-                for (result, &position) in results.iter_mut().zip(positions) {
-                    *result = *wrapping(values, position.into());
-                }
-                continue;
-            }
         }
-        let (low, high) = (&values[starts[0]..][..8 * VECTORS], &values[starts[1]..][..8 * VECTORS]);
+        let excess = _mm256_subs_epu16(offsets, _mm256_set1_epi16(8 * VECTORS as i16 - 1));
+        let ([Some(low), Some(high)], true) = (windows, !SLIDES || _mm256_testz_si256(excess, excess) == 1)
+        else {
+            gather_apart(values, cast_ref(positions), cast_mut(results));
+            continue;
+        };
         let mut bytes = _mm256_add_epi16(
             _mm256_mullo_epi16(offsets, _mm256_set1_epi16(0x0202)),
             _mm256_set1_epi16(0x0100),
@@ -49,6 +47,14 @@ pub fn gather<const SLIDES: bool, const VECTORS: usize>(
                 _mm256_or_si256(found, _mm256_shuffle_epi8(_mm256_set_m128i(cast(high), cast(low)), control));
             bytes = _mm256_sub_epi8(bytes, _mm256_set1_epi8(16));
         }
-        *results = cast(found);
+        *results = found;
+    }
+}
+
+/// Inlined, it would make the compiler read every vector of positions piece by piece.
+#[inline(never)]
+fn gather_apart(values: &[u16], positions: &[Lane; 16], results: &mut [u16; 16]) {
+    for (result, &position) in results.iter_mut().zip(positions) {
+        *result = *wrapping(values, position.into());
     }
 }
