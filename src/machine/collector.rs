@@ -238,7 +238,12 @@ impl Relocation {
         let (mut top, mut raw) = (self.marks.start, 0);
         self.marks.each(|index| {
             let cell = heap[index];
-            (heap[top], raw) = if raw > 0 { (cell, raw - 1) } else { (self.cell(cell), cell.raw_words()) };
+            (heap[top], raw) = match raw {
+                1.. => (cell, raw - 1),
+                // The tail of a list mostly points to the next cell, whose new place needs no counting.
+                _ if cell == Cell::pointer(Tag::List, index + 1) => (Cell::pointer(Tag::List, top + 1), 0),
+                _ => (self.cell(cell), cell.raw_words()),
+            };
             top += 1;
         });
         heap.truncate(top);

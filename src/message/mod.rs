@@ -48,6 +48,8 @@ pub struct Mark {
 pub struct Reporter {
     pub quiet: bool,
     pub colour: bool,
+    /// Whether messages appear among the output, and so must start a line of their own.
+    pub shares_screen: bool,
     pub errors: usize,
     /// While present, messages are kept here and not printed.
     pub kept: Option<Vec<Message>>,
@@ -63,7 +65,7 @@ pub fn report(machine: &mut Machine, message: Message) {
         return kept.push(message);
     }
     let text = message.render(reporter.colour);
-    if machine.streams.is_interactive {
+    if reporter.shares_screen {
         // A failure of the output shows when the program next writes.
         machine.streams.start_user_line().ok();
     }

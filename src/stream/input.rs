@@ -271,6 +271,10 @@ impl Input {
         if self.progress.bytes == 0 && self.text.is_empty() {
             self.obey_byte_order_mark(&mut bytes)?;
         }
+        if let Ok(text) = str::from_utf8(&bytes) {
+            self.text.push_str(text);
+            return Ok(());
+        }
         if !self.is_exhausted {
             // The rest of the last character may be on its way.
             let unfinished = bytes.utf8_chunks().last().map_or(0, |chunk| chunk.invalid().len());

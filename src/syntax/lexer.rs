@@ -1,11 +1,11 @@
 //! Cutting text into tokens, by the rules of `grammar.pest`.
 
-use std::ops::Range;
+use std::ops::{ControlFlow, Range};
 
 use pest::Parser;
 use pest_derive::Parser;
 
-use super::Dialect;
+use super::{Dialect, plain};
 use crate::term::checkpoint;
 
 #[derive(Parser)]
@@ -62,12 +62,25 @@ impl Dialect {
 
 /// Hands over each token of the first clause but its full stop, and returns its length.
 pub(super) fn scan<'a>(text: &'a str, dialect: Dialect, mut accept: impl FnMut(Lexeme<'a>)) -> Option<usize> {
+    match plain::scan(text, dialect, &mut accept) {
+        ControlFlow::Break(length) => Some(length),
+        ControlFlow::Continue(from) => scan_from(text, from, dialect, accept),
+    }
+}
+
+/// The same by the grammar alone, from a place between two tokens.
+pub(super) fn scan_from<'a>(
+    text: &'a str,
+    mut from: usize,
+    dialect: Dialect,
+    mut accept: impl FnMut(Lexeme<'a>),
+) -> Option<usize> {
     let entry = match dialect {
         Dialect::Default => Rule::clause,
         Dialect::Iso => Rule::iso_clause,
         Dialect::Bim => Rule::bim_clause,
     };
-    let (mut from, mut size) = (0, WINDOW_BYTES);
+    let mut size = WINDOW_BYTES;
     loop {
         let to = window_end(text, from + size);
         let base = from;

@@ -16,6 +16,7 @@ mod lexer;
 mod literal;
 mod operators;
 mod parser;
+mod plain;
 mod reader;
 mod spelling;
 mod survey;

@@ -39,6 +39,7 @@ pub fn run_command_line() -> ExitCode {
     *machine.state() = Reporter {
         quiet: options.quiet,
         colour: colour && io::stderr().is_terminal(),
+        shares_screen: io::stdout().is_terminal() && io::stderr().is_terminal(),
         ..Reporter::default()
     };
     colored::control::set_override(colour && io::stdout().is_terminal());
