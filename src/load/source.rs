@@ -10,9 +10,11 @@ use crate::database::Place;
 use crate::machine::Machine;
 use crate::message::{Mark, Message};
 use crate::syntax::{Position, SyntaxError, is_symbol_character};
-use crate::term::{Atom, Cell, Error, Fault, Terms};
+use crate::term::{Atom, Cell, Error, Fault, Terms, abandonable, aside};
 use crate::{library, stream};
 
+/// Reading and decoding a larger file would keep an interrupt waiting.
+const LARGE_FILE_BYTES: u64 = 1 << 22;
 const EXTENSIONS: [&str; 4] = [".pl", "", ".pro", ".prolog"];
 /// How far past the start of a clause a word to be marked is looked for, in lines.
 const SEARCHED_LINES: usize = 200;
@@ -65,10 +67,14 @@ impl Source {
 
     pub fn read(path: &Path) -> Result<Source, Error> {
         let (name, stamp) = (name_of(path), stamp_of(path));
-        let text = stream::read_source(path).map_err(|error| match error.kind() {
-            io::ErrorKind::NotFound => Fault::Existence("source_sink", name.into()),
-            _ => Fault::Permission("open", "source_sink", name.into()),
-        })?;
+        let (owned, is_large) =
+            (path.to_owned(), path.metadata().is_ok_and(|file| file.len() > LARGE_FILE_BYTES));
+        let text = abandonable(|| aside(is_large, move || stream::read_source(&owned)))?.map_err(
+            |error| match error.kind() {
+                io::ErrorKind::NotFound => Fault::Existence("source_sink", name.into()),
+                _ => Fault::Permission("open", "source_sink", name.into()),
+            },
+        )?;
         Ok(Source { path: Some(path.to_owned()), stamp, ..Source::text(name, text) })
     }
 
