@@ -50,26 +50,30 @@ impl Signals {
 
     fn handle(&self) {
         let is_working = self.is_working.load(Ordering::Relaxed);
-        if !io::stdin().is_terminal() {
-            // A request that is still there means that the program itself waits for the pipe.
-            if !is_working || self.interrupt.is_requested() {
-                std::process::exit(super::INTERRUPTED);
+        let is_repeated = self.interrupt.is_requested();
+        // A request that is still there means that the program itself waits for the pipe.
+        if (!is_working || is_repeated) && !io::stdin().is_terminal() {
+            std::process::exit(super::INTERRUPTED);
+        }
+        if is_working && !is_repeated {
+            self.interrupt.request();
+            // A reminder that comes back here must be handled at once, not during some later query.
+            let signals = self.clone();
+            thread::Builder::new().spawn(move || signals.remind_editor()).ok();
+        }
+    }
+
+    /// The editor does not look at the request, but it has a handler of its own for the signal.
+    fn remind_editor(&self) {
+        loop {
+            thread::sleep(WAIT_BETWEEN_REMINDERS);
+            if !self.interrupt.is_requested() {
+                return;
             }
-            self.interrupt.request();
-        } else if is_working {
-            self.interrupt.request();
-            while self.interrupt.is_requested() && self.is_working.load(Ordering::Relaxed) {
-                if self.is_editing.load(Ordering::Relaxed) {
-                    remind_editor();
-                }
-                thread::sleep(WAIT_BETWEEN_REMINDERS);
+            if self.is_editing.load(Ordering::Relaxed) {
+                #[cfg(unix)]
+                nix::sys::signal::kill(nix::unistd::Pid::this(), nix::sys::signal::SIGINT).ok();
             }
         }
     }
-}
-
-/// The editor does not look at the request, but it has a handler of its own for the signal.
-fn remind_editor() {
-    #[cfg(unix)]
-    nix::sys::signal::kill(nix::unistd::Pid::this(), nix::sys::signal::SIGINT).ok();
 }
