@@ -21,6 +21,8 @@ pub struct Counters {
     pub bundle_steps: u64,
     /// The same, once per path.
     pub path_steps: u64,
+    /// The solutions that bundles took from facts and `between/3`, for which one path would backtrack.
+    retries: u64,
     pub collections: u64,
     pub collected_bytes: u64,
     pub collection_time: Duration,
@@ -35,6 +37,7 @@ impl Counters {
         self.max_paths = self.max_paths.max(counts.max_paths);
         self.bundle_steps += counts.bundle_steps;
         self.path_steps += counts.path_steps;
+        self.retries += counts.retries;
         self.steps_by_threads.resize(self.steps_by_threads.len().max(counts.threads), 0);
         self.steps_by_threads[..counts.threads].fill(self.bundle_steps);
     }
@@ -94,6 +97,11 @@ impl Machine {
         self.counters.scheduled_calls.saturating_add_signed((-self.stacks.countdown).into())
     }
 
+    pub(super) fn publish_progress(&self) {
+        let steps = self.inferences() + self.counters.path_steps + self.counters.retries;
+        self.progress.store(steps, Ordering::Relaxed);
+    }
+
     pub fn cells_in_use(&self) -> usize {
         let choices = self.stacks.choices.len() * size_of::<Choice>() / size_of::<Cell>();
         self.heap.top() + self.stacks.top() + choices + self.stacks.trail.len()
@@ -128,7 +136,7 @@ impl Machine {
         let (inferences, calls) =
             (self.inferences(), if self.flags.collects_always { 0 } else { CALLS_PER_POLL });
         (self.counters.scheduled_calls, self.stacks.countdown) = (inferences + calls as u64, calls);
-        self.progress.store(inferences + self.counters.path_steps, Ordering::Relaxed);
+        self.publish_progress();
         // Some slack, so that a program just under the limit does not collect without end.
         let is_crowded = self.cells_in_use() > self.cell_limit() + self.cell_limit() / 8;
         let is_long = self.stacks.trail.len() > self.limits.trail_limit + SMALLEST_ALLOWANCE;

@@ -73,8 +73,9 @@ impl State {
             return;
         }
         let seconds = start.elapsed().as_secs_f64();
-        let rate = steps.saturating_sub(first_step) as f64 / seconds / 1e6;
-        let status = format!("% {seconds:.0} s, {rate:.1} million paths/s; Ctrl-C stops");
+        let rate = steps.saturating_sub(first_step) as f64 / seconds;
+        let rate = if rate < 1e6 { format!("{rate:.0}") } else { format!("{:.1} million", rate / 1e6) };
+        let status = format!("% {seconds:.0} s, {rate} paths/s; Ctrl-C stops");
         let terminal = Term::stdout();
         let status = console::truncate_str(&status, usize::from(terminal.size().1).saturating_sub(3), "");
         self.erase_status();

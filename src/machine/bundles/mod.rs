@@ -15,7 +15,6 @@ mod trace;
 mod trial;
 
 use std::sync::Arc;
-use std::sync::atomic::Ordering;
 use std::time::Duration;
 
 use rustc_hash::FxHashMap;
@@ -249,7 +248,7 @@ impl Machine {
         bundled.ledger.enter(counts);
         self.bundles.policy.enter(counts);
         self.counters.enter(counts);
-        self.progress.store(self.inferences() + self.counters.path_steps, Ordering::Relaxed);
+        self.publish_progress();
         self.report_events(&mut bundled.trace, events);
         Ok(progress)
     }
