@@ -50,12 +50,14 @@ pub struct CallInfo {
     pub gives_attributes: bool,
     /// Whether it is `'$proved_ground'/1`, and that holds.
     pub is_proved: bool,
+    /// Whether it is a built-in that bundles run for such arguments, though perhaps not for all.
+    pub is_native: bool,
 }
 
 impl CallInfo {
     /// For a call that has not been analysed in its clause.
     pub fn new(entry: EntryId, attribute: Attribute, gives_attributes: bool) -> CallInfo {
-        CallInfo { entry, attribute, overridden: false, gives_attributes, is_proved: false }
+        CallInfo { entry, attribute, overridden: false, gives_attributes, is_proved: false, is_native: false }
     }
 }
 

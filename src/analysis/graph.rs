@@ -101,6 +101,8 @@ pub struct Site {
     pub succeeds: bool,
     /// Whether it is `'$proved_ground'/1`, and that holds.
     pub is_proved: bool,
+    /// Whether it is a built-in that bundles run for such arguments.
+    pub is_native: bool,
 }
 
 #[derive(Default)]

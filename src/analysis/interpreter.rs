@@ -236,15 +236,17 @@ impl Interpreter<'_> {
         let predicate = &self.database[self.graph[callee].predicate];
         let is_builtin = matches!(predicate.definition, Definition::Builtin(_));
         // A goal that never returns, as `throw/1`, ends the search anyway.
-        effects.needs_one_path |=
-            succeeds && self.form.space == Space::User && is_builtin && Native::of(predicate).is_none();
+        let elements = || flow.bindings.shape(&self.form.terms, arguments[0]).elements;
+        let is_native = is_builtin && Native::of(predicate).is_some_and(|native| native.takes(elements));
+        effects.needs_one_path |= succeeds && self.form.space == Space::User && is_builtin && !is_native;
         if is_guard && let (Some(comparison), &[left, right]) = (comparison, arguments) {
             self.run.condition.add_test(self.form, comparison, left, right);
         }
         self.run.consults_program |= !is_builtin && !effects.noisy && self.run.is_quiet();
         flow.choices.several |= attribute == Attribute::Nondet;
         self.run.effects.add(effects);
-        self.run.sites[number] = Some(Site { callee, targets, attribute, effects, succeeds, is_proved });
+        self.run.sites[number] =
+            Some(Site { callee, targets, attribute, effects, succeeds, is_proved, is_native });
         Ok(succeeds)
     }
 

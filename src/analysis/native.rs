@@ -1,5 +1,6 @@
 //! The predicates of the system that the bundle machine runs itself.
 
+use super::shape::Kinds;
 use crate::arithmetic::Comparison;
 use crate::database::{Predicate, Space};
 use crate::term::{Functor, atom};
@@ -19,6 +20,13 @@ impl Native {
             ("call", 1..) => Some(Native::MetaCall),
             _ => Primitive::named(functor).map(Native::Primitive),
         }
+    }
+
+    /// Whether a call is worth trying in bundles, given the kinds of the elements of its first
+    /// argument. A failed try would take the search before the call out of bundles too.
+    pub(super) fn takes(self, elements: impl FnOnce() -> Kinds) -> bool {
+        !matches!(self, Native::Primitive(Primitive::Sort { .. }))
+            || elements().within(Kinds::INTEGER | Kinds::ATOM)
     }
 }
 
@@ -52,6 +60,15 @@ pub enum Primitive {
     Successor,
     Functor,
     Argument,
+    /// `=../2`.
+    Parts,
+    Ground,
+    /// `compare/3`.
+    Ordering,
+    Plus,
+    Sort {
+        drops_duplicates: bool,
+    },
 }
 
 pub const VARIABLE: u8 = 1;
@@ -97,13 +114,32 @@ impl Primitive {
             ("succ", 2) => Primitive::Successor,
             ("functor", 3) => Primitive::Functor,
             ("arg", 3) => Primitive::Argument,
+            ("=..", 2) => Primitive::Parts,
+            ("ground", 1) => Primitive::Ground,
+            ("compare", 3) => Primitive::Ordering,
+            ("plus", 3) => Primitive::Plus,
+            ("sort", 2) => Primitive::Sort { drops_duplicates: true },
+            ("msort", 2) => Primitive::Sort { drops_duplicates: false },
             _ => return None,
         })
     }
 
     /// Whether it never binds a variable.
     pub fn is_test(self) -> bool {
-        use Primitive::{Argument, Functor, Is, Length, Successor, Unify};
-        !matches!(self, Unify | Is | Length | Successor | Functor | Argument)
+        use Primitive::{
+            Compare, Fail, Ground, Identical, IsList, Kind, NotIdentical, NotUnifiable, Order, True,
+        };
+        matches!(
+            self,
+            True | Fail
+                | NotUnifiable
+                | Identical
+                | NotIdentical
+                | Compare(_)
+                | Order(_)
+                | Kind(_)
+                | IsList
+                | Ground
+        )
     }
 }

@@ -5,6 +5,7 @@ use super::native::Native;
 use super::procedure::{Code, Rule};
 use super::selection::best_index;
 use super::shape::Argument;
+use super::shape::Kinds;
 use super::walk::{GoalName, calls};
 use super::{Analysis, Attribute, CallInfo, ClauseInfo, Entry, Known, Mode};
 use crate::database::{Database, Definition, Goal, Purity};
@@ -34,7 +35,7 @@ impl Analysis {
         let is_check = |goal: &Goal| matches!(goal, Goal::Call { functor, .. } if functor.name() == atom!("$enter_typed"));
         let checks_types = code.rules().iter().any(|rule| rule.form.body.first().is_some_and(is_check));
         let fits_itself = !matches!(database[predicate].definition, Definition::Builtin(_))
-            || Native::of(&database[predicate]).is_some();
+            || Native::of(&database[predicate]).is_some_and(|native| native.takes(|| Kinds::ANY));
         let known = |argument: &Argument| if self.makes_claims() { argument.known() } else { Known::Nothing };
         let arguments = node.pattern.iter().map(known).collect();
         Entry {
@@ -76,6 +77,7 @@ impl Analysis {
             let result = self.graph[id].clauses.get(at).filter(|_| self.mode != Mode::Off);
             let site = result.and_then(|clause| clause.sites[call.number].as_ref());
             let gives_attributes = site.is_none_or(|site| may_give_attributes(site.effects));
+            let is_native = site.is_some_and(|site| site.is_native);
             let is_proved = site.is_some_and(|site| site.is_proved) && self.makes_claims();
             // A call that is never reached still gets an entry point: the program may change under it.
             let (callee, inferred) = site.map(|site| (site.callee, site.attribute)).unwrap_or_else(|| {
@@ -92,6 +94,7 @@ impl Analysis {
                 overridden: written.is_some(),
                 gives_attributes,
                 is_proved,
+                is_native,
             });
         }
         let mut clause = ClauseInfo { number: rule.number, form: form.clone(), prune_after, calls: infos };

@@ -32,6 +32,7 @@ pub fn small_binary(operation: Binary, left: i64, right: i64) -> Option<i64> {
         Binary::And => Some(left & right),
         Binary::Or => Some(left | right),
         Binary::Xor => Some(left ^ right),
+        Binary::Gcd => num_integer::gcd(left.unsigned_abs(), right.unsigned_abs()).try_into().ok(),
         Binary::Caret => left.checked_pow(right.try_into().ok()?),
         _ => None,
     }

@@ -136,3 +136,46 @@ fn a_search_inside_a_pure_findall_runs_in_bundles() {
         "5",
     );
 }
+
+#[test]
+fn a_deepening_search_runs_in_bundles() {
+    check(
+        "step(double, N, M) :- M is 2 * N.
+         step(less, N, M) :- M is N - 3.
+         walk(N, [], N).
+         walk(N, [Step|Steps], End) :- step(Step, N, M), walk(M, Steps, End).
+         shortest(End, Steps) :- length(Steps, _), walk(1, Steps, End), !.
+         main :- findall(Steps, (member(End, [5, 1, 23]), shortest(End, Steps)), All), write(All).",
+        "[[double,double,double,less],[],[double,double,double,double,less,double,less]]",
+    );
+}
+
+#[test]
+fn lists_of_integers_and_atoms_are_sorted_in_bundles() {
+    check(
+        "item(X) :- member(X, [b, 2, a, 1]).
+         main :- findall(S-M, (item(X), item(Y), X @< b, Y @> 2, sort([X, Y, a], S), msort([Y, X, a], M)), All),
+                 write(All).",
+        "[[2,a,b]-[2,a,b],[2,a]-[2,a,a],[a,b]-[a,a,b],[a]-[a,a,a],[1,a,b]-[1,a,b],[1,a]-[1,a,a]]",
+    );
+}
+
+#[test]
+fn findall_copies_all_of_its_template() {
+    check(
+        "main :- Given = g(_, 1.5),
+                 findall(t(X, Given, Free, Free), (member(_, [1, 2]), write('.'), member(X, [a, f(_)])), All),
+                 numbervars(All, 0, _), print(All), Given = g(Still, _), var(Still).",
+        "..[t(a,g(A,1.5),B,B),t(f(C),g(D,1.5),E,E),t(a,g(F,1.5),G,G),t(f(H),g(I,1.5),J,J)]",
+    );
+}
+
+#[test]
+fn findall_keeps_its_answers_when_one_path_takes_over() {
+    check(
+        "half(N, Half) :- ( N < 9000 -> Half is N // 2 ; Half is N / 2.0 ).
+         main :- findall(Half, (between(1, 9001, N), half(N, Half)), All),
+                 length(All, Count), sum_list(All, Sum), write(Count-Sum).",
+        "9001-20254500.5",
+    );
+}

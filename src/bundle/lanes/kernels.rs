@@ -6,7 +6,7 @@
 use bytemuck::Pod;
 
 use super::processor::InstructionSet;
-use super::{Array, BLOCK, Buffer, Lane, Map, Mask, Size, Values, Word, with_word};
+use super::{Array, BLOCK, Bounds, Buffer, Lane, Map, Mask, Size, Values, Word, with_word};
 use crate::term::Cell;
 
 /// Kernels and their operations must own what they capture: the compiler does not vectorise a loop
@@ -171,6 +171,25 @@ pub fn numbers_among(selector: &Values, count: usize) -> Mask {
         Values::Same(cell) => found.insert(number(*cell)),
     }
     found
+}
+
+/// The bounds of the integers in some lanes.
+pub fn bounds(operand: Operand<'_>, lanes: &Mask) -> Bounds {
+    let (words, offset) = (operand.values.words::<i64>(), operand.offset);
+    let (blocks, lanes) = (words.blocks(), lanes.words());
+    let (least, most) = vectorised! {
+        let (mut least, mut most) = (i64::MAX, i64::MIN);
+        for (at, &word) in lanes.iter().enumerate() {
+            for (bit, value) in wrapping(blocks, at).iter().enumerate() {
+                let (value, is_in) = (value.wrapping_add(offset), word >> bit & 1 == 1);
+                least = least.min(if is_in { value } else { i64::MAX });
+                most = most.max(if is_in { value } else { i64::MIN });
+            }
+        }
+        (least, most)
+    };
+    let [least, most] = [least, most].map(|bits| bits / Cell::int(1).bits() as i64);
+    Bounds { least, most }
 }
 
 /// The least and the greatest entry.

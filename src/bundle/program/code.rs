@@ -162,6 +162,8 @@ impl Compiler<'_, '_> {
             (Some(Native::Primitive(Primitive::Compare(comparison))), _) => {
                 Operation::Compare(comparison, Box::new([expression(0), expression(1)]), site)
             }
+            // It may leave a choice, which only a call can.
+            (Some(Native::Primitive(Primitive::Length)), _) => Operation::Call(site),
             (Some(Native::Primitive(primitive)), _) => Operation::Primitive(primitive, site),
             _ => Operation::Call(site),
         }

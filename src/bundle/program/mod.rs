@@ -104,8 +104,7 @@ impl Program {
     }
 
     /// Whether what is wanted is still as it was in the program's generation.
-    pub fn can_provide(&self, want: Want, source: &mut Source<'_>) -> bool {
-        let id = Program::wanted_predicate(want, source);
+    pub fn can_provide(&self, want: Want, id: PredicateId, source: &Source<'_>) -> bool {
         let predicate = &source.database[id];
         let is_library = predicate.space == Space::System && predicate.definition != Definition::Dynamic;
         let is_retired = matches!(want, Want::Entry(entry) if source.retired.get(&entry) > Some(&self.since));
@@ -145,8 +144,7 @@ impl Program {
         }
     }
 
-    pub fn provide(&mut self, want: Want, source: &mut Source<'_>) {
-        let predicate = Program::wanted_predicate(want, source);
+    pub fn provide(&mut self, want: Want, predicate: PredicateId, source: &mut Source<'_>) {
         match want {
             Want::MetaCall(functor) => {
                 let entry = source.analysis.generic_entry(source.database, predicate);

@@ -51,9 +51,8 @@ impl Run {
             Report::Finished => Progress::Finished,
             Report::Stopped(obstacle) => Progress::Stopped(obstacle),
             Report::Wants(want) => {
-                match self.check(want, source, most_clauses) {
-                    Ok(()) => self.team.provide(|program| program.provide(want, source)),
-                    Err(obstacle) => self.team.refuse(obstacle),
+                if let Err(obstacle) = self.provide(want, source, most_clauses) {
+                    self.team.refuse(obstacle);
                 }
                 Progress::Working
             }
@@ -81,17 +80,20 @@ impl Run {
         (Counts { clauses: std::mem::take(&mut self.clauses), ..counts }, events)
     }
 
-    fn check(&mut self, want: Want, source: &mut Source<'_>, most_clauses: usize) -> Result<(), Obstacle> {
+    fn provide(&mut self, want: Want, source: &mut Source<'_>, most_clauses: usize) -> Result<(), Obstacle> {
         let (id, program) = (Program::wanted_predicate(want, source), self.program());
         let clauses =
             if program.has_table(id) { 0 } else { source.database[source.database[id].store].len() };
-        if !program.can_provide(want, source) {
+        if !program.can_provide(want, id, source) {
             return Err(Obstacle::Goal(source.database[id].functor));
         }
         if clauses > most_clauses {
             return Err(Obstacle::Size);
         }
         self.clauses += clauses as u64;
+        // The program grows in place unless somebody else holds it.
+        drop(program);
+        self.team.provide(|program| program.provide(want, id, source));
         Ok(())
     }
 }

@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 use super::choices::Alternative;
 use super::reuse::Lookup;
 use super::{Activation, Call, EventKind, Pause, Search, Task};
-use crate::analysis::native::Native;
+use crate::analysis::native::{Native, Primitive};
 use crate::bundle::Obstacle;
 use crate::bundle::lanes::{Bounds, column_number};
 use crate::bundle::program::{Kind, Procedure, Program, Want};
@@ -60,7 +60,7 @@ impl Search {
                 let mut arguments = [Cell::NIL; 3];
                 let given = self.arguments(call, procedure.functor.arity());
                 arguments[..given.len()].copy_from_slice(given);
-                self.bundle.apply(*primitive, arguments).map(|()| self.succeed(call))
+                self.primitive(call, *primitive, arguments)
             }
         };
         outcome.or_else(|stop| self.split_or_stop(call, stop))
@@ -105,6 +105,27 @@ impl Search {
         self.note(EventKind::IndexingPoint);
         self.push_choice(Alternative::Retry(Task::Call(call)), self.bundle.active.without(&group));
         self.bundle.active = group;
+        Ok(Task::Call(call))
+    }
+
+    fn primitive(&mut self, call: Call, primitive: Primitive, arguments: [Cell; 3]) -> Result<Task, Stop> {
+        if primitive == Primitive::Length
+            && let Some(end) = self.bundle.open_end(arguments[0], arguments[1])?
+        {
+            // Each lane has solutions without end, which are seldom wanted beyond the first that works.
+            let second = self.bundle.active.iter().nth(1);
+            second.inspect(|&lane| self.postpone_from(lane, Task::Call(call)));
+            self.push_choice(Alternative::Longer(call, end), self.bundle.active.clone());
+            self.bundle.unify(end, Cell::NIL)?;
+        }
+        self.bundle.apply(primitive, arguments)?;
+        Ok(self.succeed(call))
+    }
+
+    /// Calls `length/2` again on a list that has one more element.
+    pub(super) fn lengthen(&mut self, call: Call, end: Cell) -> Result<Task, Pause> {
+        let longer = self.bundle.heap.skeleton(Functor::LIST);
+        self.bundle.unify(end, longer)?;
         Ok(Task::Call(call))
     }
 

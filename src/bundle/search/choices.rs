@@ -6,6 +6,7 @@ use super::{Barrier, Call, EventKind, Pause, Search, Task};
 use crate::bundle::lanes::{Generation, Mask};
 use crate::bundle::program::Program;
 use crate::bundle::terms::{Marks, Undone};
+use crate::term::Cell;
 
 #[derive(Clone)]
 pub(super) struct Choice {
@@ -22,6 +23,8 @@ pub(super) enum Alternative {
     Retry(Task),
     /// The rest of a call to facts or to `between/3`.
     Expand(Call, Window),
+    /// The rest of a call to `length/2` on a list that ends in this variable.
+    Longer(Call, Cell),
     /// Lanes that the scope above had no room for. They start its task again, this many at a time.
     Deferred(Task, usize),
     /// Its lanes are those whose solutions are still wanted.
@@ -84,6 +87,7 @@ impl Search {
             return match alternative {
                 Alternative::Retry(task) => Ok(task),
                 Alternative::Expand(call, window) => self.resume_expansion(program, call, window),
+                Alternative::Longer(call, end) => self.lengthen(call, end),
                 Alternative::Deferred(task, at_a_time) => Ok(self.take_deferred(task, at_a_time)),
                 Alternative::Scope(scope) => Ok(self.close_scope(*scope)),
                 Alternative::Advance(advance) => Ok(self.advance(advance)),

@@ -54,6 +54,8 @@ impl Search {
                     return self.narrow_to_share(position);
                 }
                 Alternative::Scope(_) | Alternative::Resume { .. } => {}
+                // The next round of a deepening search is mostly not needed, so it does not go alone.
+                Alternative::Longer(..) => {}
                 _ if choice.lanes.is_empty() => {}
                 _ => return Some(position + 1),
             }

@@ -55,7 +55,7 @@ pub struct Integers {
 
 impl Integers {
     #[inline]
-    fn constant(value: i64) -> Integers {
+    pub(super) fn constant(value: i64) -> Integers {
         Integers { values: Cell::int(value).into(), offset: 0, bounds: Bounds::exactly(value) }
     }
 
@@ -128,7 +128,11 @@ impl Bundle {
 
     /// The term that has these values.
     #[inline]
-    pub fn integer_term(&mut self, integers: Integers) -> Cell {
+    pub fn integer_term(&mut self, mut integers: Integers) -> Cell {
+        if let (Values::Each(_), Size::Long) = (&integers.values, integers.bounds.size()) {
+            // Bounds only grow from one operation to the next, and would soon allow no kernel.
+            integers.bounds = kernels::bounds(integers.operand(), &self.active);
+        }
         let bounds = integers.bounds;
         self.columns.computed(self.generation, integers.settled(), Some(bounds))
     }
@@ -243,8 +247,20 @@ fn checked(operation: Binary, left: i64, right: i64) -> Result<i64, Obstacle> {
 
 /// The operation as one kernel, if there is one and the bounds prove that it cannot overflow.
 fn unchecked(operation: Binary, left: &Integers, right: &Integers) -> Option<Integers> {
-    if operation == Binary::Caret && right.bounds == Bounds::exactly(2) {
-        return unchecked(Binary::Multiply, left, left);
+    if let Bounds { least: constant @ 1.., most } = right.bounds
+        && most == constant
+        && constant.count_ones() == 1
+    {
+        let places = Integers::constant(constant.ilog2().into());
+        match operation {
+            Binary::Caret if constant == 2 => return unchecked(Binary::Multiply, left, left),
+            Binary::Mod => return unchecked(Binary::And, left, &Integers::constant(constant - 1)),
+            Binary::FloorDivide => return unchecked(Binary::ShiftRight, left, &places),
+            Binary::IntegerDivide if left.bounds.least >= 0 => {
+                return unchecked(Binary::ShiftRight, left, &places);
+            }
+            _ => {}
+        }
     }
     let bounds = bounds_of(operation, left.bounds, right.bounds)?;
     let shifted = |column: &Integers, by: i64| {

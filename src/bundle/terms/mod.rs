@@ -13,6 +13,7 @@ mod merge;
 mod mixture;
 mod primitives;
 mod solutions;
+mod sort;
 mod unify;
 
 pub use evaluate::Expression;

@@ -7,7 +7,7 @@ use crate::analysis::native::{ATOM, COMPOUND, FLOAT, INTEGER, Primitive, STRING,
 use crate::arithmetic::{Binary, Comparison};
 use crate::bundle::Obstacle;
 use crate::bundle::lanes::{Mask, kernels};
-use crate::term::{Atom, BoxKind, Cell, Tag, Terms};
+use crate::term::{Atom, BoxKind, Cell, Functor, Tag, Terms, atom};
 
 impl Bundle {
     /// Keeps the lanes in which the built-in succeeds.
@@ -38,6 +38,11 @@ impl Bundle {
             Primitive::Successor => self.successor(first, second)?,
             Primitive::Functor => self.functor(first, second, third)?,
             Primitive::Argument => self.argument(first, second, third)?,
+            Primitive::Parts => self.parts(first, second)?,
+            Primitive::Ground => self.keep_ground(first)?,
+            Primitive::Ordering => self.ordering(first, second, third)?,
+            Primitive::Plus => self.plus(first, second, third)?,
+            Primitive::Sort { drops_duplicates } => self.sort(first, second, drops_duplicates)?,
         }
         Ok(())
     }
@@ -102,7 +107,7 @@ impl Bundle {
         Err(Obstacle::Size.into())
     }
 
-    fn order_outermost(&self, left: Cell, right: Cell) -> Option<Ordering> {
+    pub(super) fn order_outermost(&self, left: Cell, right: Cell) -> Option<Ordering> {
         if let (Some(left), Some(right)) = (left.as_int(), right.as_int()) {
             return Some(left.cmp(&right));
         }
@@ -122,7 +127,7 @@ impl Bundle {
     }
 
     /// The number of list cells at the start of a term, and what follows them.
-    fn list_end(&mut self, mut list: Cell) -> Result<(i64, Cell), Stop> {
+    pub(super) fn list_end(&mut self, mut list: Cell) -> Result<(i64, Cell), Stop> {
         for length in 0..LARGEST_WALK as i64 {
             list = self.resolve(list)?;
             if list.tag() != Tag::List {
@@ -131,6 +136,26 @@ impl Bundle {
             list = self.heap[list.index() + 1];
         }
         Err(Obstacle::Size.into())
+    }
+
+    /// The elements of a proper list.
+    pub(super) fn elements(&mut self, mut list: Cell, most: usize) -> Result<Vec<Cell>, Stop> {
+        let mut elements = Vec::new();
+        while elements.len() <= most {
+            list = self.resolve_value(list)?;
+            if list.tag() != Tag::List {
+                return if list == Cell::NIL { Ok(elements) } else { Err(Obstacle::Mode.into()) };
+            }
+            elements.push(self.heap[list.index()]);
+            list = self.heap[list.index() + 1];
+        }
+        Err(Obstacle::Size.into())
+    }
+
+    /// The variable that ends the list, if `length/2` has a solution for each length.
+    pub fn open_end(&mut self, list: Cell, length: Cell) -> Result<Option<Cell>, Stop> {
+        let ((_, end), length) = (self.list_end(list)?, self.resolve(length)?);
+        Ok((end.is_var() && length.is_var() && end != length).then_some(end))
     }
 
     fn length(&mut self, list: Cell, length: Cell) -> Result<(), Stop> {
@@ -203,6 +228,81 @@ impl Bundle {
             None => self.pick(selector, &mut [&[super::mixture::UNUSED], self.heap.arguments(term)].concat()),
         };
         Ok(self.unify(argument, picked)?)
+    }
+
+    fn parts(&mut self, term: Cell, list: Cell) -> Result<(), Stop> {
+        let term = self.resolve(term)?;
+        if term.is_var() {
+            let parts = self.elements(list, Functor::MAX_ARITY.min(LARGEST_WALK))?;
+            let (&name, arguments) = parts.split_first().ok_or(Obstacle::Mode)?;
+            let name = self.resolve_value(name)?;
+            let built = match (name.as_atom(), arguments) {
+                (Some(name), _) => self.heap.compound(name, arguments),
+                (_, []) if name.is_atomic() => name,
+                _ => return Err(Obstacle::Mode.into()),
+            };
+            return Ok(self.unify(term, built)?);
+        }
+        self.check_partial_list(list)?;
+        let parts = match self.heap.callable(term).filter(|_| term.is_compound()) {
+            Some((functor, arguments)) => [&[functor.name().into()], arguments].concat(),
+            None => vec![term],
+        };
+        let parts = self.heap.list(&parts);
+        Ok(self.unify(list, parts)?)
+    }
+
+    pub(super) fn check_partial_list(&mut self, list: Cell) -> Result<(), Stop> {
+        let (_, end) = self.list_end(list)?;
+        let end = self.resolve_value(end)?;
+        if end.is_var() || end == Cell::NIL { Ok(()) } else { Err(Obstacle::Mode.into()) }
+    }
+
+    fn keep_ground(&mut self, term: Cell) -> Result<(), Stop> {
+        let mut pending = vec![term];
+        for _ in 0..LARGEST_WALK {
+            let Some(term) = pending.pop() else { return Ok(()) };
+            let term = self.resolve(term)?;
+            if term.is_var() {
+                self.active.clear();
+                return Ok(());
+            }
+            if term.is_compound() {
+                pending.extend(self.heap.arguments(term));
+            }
+        }
+        Err(Obstacle::Size.into())
+    }
+
+    fn ordering(&mut self, order: Cell, left: Cell, right: Cell) -> Result<(), Stop> {
+        let [less, equal, greater]: [Cell; 3] = [atom!("<"), Atom::EQUALS, atom!(">")].map(Cell::from);
+        let order = self.resolve_value(order)?;
+        if !order.is_var() && ![less, equal, greater].contains(&order) {
+            return Err(Obstacle::Mode.into());
+        }
+        let mut found = equal;
+        for (comparison, symbol) in [(Comparison::Less, less), (Comparison::Greater, greater)] {
+            let entered = self.active.clone();
+            self.keep_ordered(comparison, left, right)?;
+            let holds = self.columns.flags(self.generation, std::mem::replace(&mut self.active, entered));
+            found = self.pick(holds, &mut [found, symbol]);
+        }
+        Ok(self.unify(order, found)?)
+    }
+
+    fn plus(&mut self, left: Cell, right: Cell, sum: Cell) -> Result<(), Stop> {
+        let (result, operation, known) = match [self.resolve(left)?.is_var(), self.resolve(right)?.is_var()] {
+            [true, _] => (left, Binary::Subtract, [sum, right]),
+            [_, true] => (right, Binary::Subtract, [sum, left]),
+            _ => (sum, Binary::Add, [left, right]),
+        };
+        if !self.resolve(result)?.is_var() {
+            self.integers(result)?;
+        }
+        let known = [self.integers(known[0])?, self.integers(known[1])?];
+        let value = self.binary(operation, &known[0], &known[1])?;
+        let value = self.integer_term(value);
+        Ok(self.unify(result, value)?)
     }
 
     fn fresh_variables(&mut self, count: usize) -> Result<Vec<Cell>, Obstacle> {

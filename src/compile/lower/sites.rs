@@ -40,7 +40,7 @@ impl Lowering<'_, '_> {
                 let is_table =
                     predicate.definition == Definition::Dynamic && database[predicate.store].has_only_facts();
                 let role = Role { searches: entry.searches, calls_unknown: entry.calls_unknown };
-                (entry.fits_bundles || is_table).then_some(role)
+                (entry.fits_bundles || call.is_native || is_table).then_some(role)
             }
             Goal::Branches(branches) => {
                 let mut role = Role::default();

@@ -22,10 +22,10 @@ use smallvec::SmallVec;
 
 use super::choices::Kind;
 use super::{Machine, Outcome};
-use crate::analysis::EntryId;
+use crate::analysis::{Analysis, EntryId};
 use crate::bundle::{Answers, Program, Progress, Run, Source};
 use crate::compile::{BACKTRACK, SOLVED};
-use crate::database::{Generation, PredicateId};
+use crate::database::{Database, Generation, PredicateId};
 use crate::term::{Cell, Error, Terms};
 use policy::{Ledger, Policy};
 pub use trace::MOST_EVENTS_LOGGED;
@@ -82,6 +82,12 @@ struct Bundled {
     /// The generation and the count of lasting assignments at which it was last known to be right.
     checked: (Generation, u64),
     trace: trace::Trace,
+}
+
+impl Bundles {
+    fn source<'a>(&'a self, database: &'a mut Database, analysis: &'a mut Analysis) -> Source<'a> {
+        Source { database, analysis, retired: &self.retired }
+    }
 }
 
 impl Machine {
@@ -236,11 +242,7 @@ impl Machine {
 
     fn step_run(&mut self, bundled: &mut Bundled) -> Result<Progress, Error> {
         self.poll()?;
-        let mut source = Source {
-            database: &mut self.database,
-            analysis: &mut self.analysis,
-            retired: &self.bundles.retired,
-        };
+        let mut source = self.bundles.source(&mut self.database, &mut self.analysis);
         let progress = bundled.run.step(&mut source, bundled.ledger.most_clauses);
         // Compiling may have loaded a library.
         self.keep_up();

@@ -5,7 +5,7 @@
 //! term of the input with `nb_setarg/3`, the old ones are put back while it skips.
 
 use super::{Bundled, Marker, State};
-use crate::bundle::{Program, Source};
+use crate::bundle::Program;
 use crate::database::{Definition, PredicateId, Space, StoreId};
 use crate::machine::Machine;
 use crate::term::{Cell, Functor, Heap, Tag, Terms, atom};
@@ -60,11 +60,7 @@ impl Machine {
     pub(super) fn is_still_right(&mut self, special: usize, bundled: &mut Bundled) -> bool {
         let (since, [terms, _]) = (self.marker(special).since, self.saved_by_marker(special));
         let (generation, assignments) = std::mem::replace(&mut bundled.checked, self.changes());
-        let source = Source {
-            database: &mut self.database,
-            analysis: &mut self.analysis,
-            retired: &self.bundles.retired,
-        };
+        let source = self.bundles.source(&mut self.database, &mut self.analysis);
         debug_assert!(since.0 <= generation);
         bundled.run.program().is_current(&source, generation)
             && (assignments == bundled.checked.1

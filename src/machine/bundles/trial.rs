@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::policy::Ledger;
 use super::{Bundled, Marker, State};
-use crate::bundle::{Input, Program, Progress, Query, Run, Settings, Source, Width, thread_time};
+use crate::bundle::{Input, Program, Progress, Query, Run, Settings, Width, thread_time};
 use crate::database::Space;
 use crate::machine::Machine;
 use crate::machine::choices::Kind;
@@ -44,12 +44,9 @@ impl Machine {
             (self.bundles.policy.open_ledger(marker.site, width.is_none(), is_reported), self.stacks.frame)
         });
         let arguments = self.site_arguments(marker.site, frame);
-        let mut source = Source {
-            database: &mut self.database,
-            analysis: &mut self.analysis,
-            retired: &self.bundles.retired,
-        };
-        let mut program = Program::reuse(self.bundles.program.take(), &source, marker.since.0);
+        let earlier = self.bundles.program.take();
+        let mut source = self.bundles.source(&mut self.database, &mut self.analysis);
+        let mut program = Program::reuse(earlier, &source, marker.since.0);
         let site = &self.program.code.sites[marker.site];
         // What the analysis knew of a stale site's arguments no longer holds.
         let is_stale = self.program.code.is_stale(site.unit);

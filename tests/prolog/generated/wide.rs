@@ -88,15 +88,14 @@ impl Search {
             }
             _ => format!("nth0(_, [{a}, 1, {b}, 2.5, {c}], T)"),
         };
-        self.terms += 1;
-        goal.replace('T', &format!("T{}", self.terms - 1))
+        goal.replace('T', &self.new_term())
     }
 
     fn step(&mut self) -> String {
         let (seed, [a, b]) = (self.seed, [(); 2].map(|()| self.integer()));
         let [term, other] = [(); 2].map(|()| format!("T{}", self.random.usize(..self.terms)));
         let (expression, key) = (self.expression(2), format!("K{}", self.random.u32(..)));
-        match self.random.u8(..10) {
+        match self.random.u8(..15) {
             0 | 1 => format!("{} is {expression}", self.new_integer()),
             2 => format!("{expression} {} {a}", ["<", ">=", "=\\="][self.random.usize(..3)]),
             3 => format!("weight({term}, {})", self.new_integer()),
@@ -105,6 +104,28 @@ impl Search {
             6 => format!("{key} is {a} mod 7, ( cell{seed}({key}, 0, {term}) -> true ; {term} \\== {b} )"),
             7 => format!("( {term} = {other} ; {term} = f({a}) ; {a} > {b} )"),
             8 => format!("{key} is {a} + {b} mod 3 - 1, between({a}, {key}, {})", self.new_integer()),
+            9 => format!(
+                "sort([{a}, {b}, 3, {}], {key}), length({key}, {})",
+                self.integer(),
+                self.new_integer()
+            ),
+            10 => {
+                let sort = ["sort", "msort"][self.random.usize(..2)];
+                format!(
+                    "{key} is {a} mod 7, once(cell{seed}({key}, _, {key}n)), {sort}([b, {key}n, {b}, 7], {})",
+                    self.new_term()
+                )
+            }
+            11 => {
+                format!("( ground({term}-{other}) -> compare({}, {term}, {other}) ; true )", self.new_term())
+            }
+            12 => format!(
+                "( nonvar({term}) -> {term} =.. [_|{key}], {} =.. [f, {a}|{key}] ; true )",
+                self.new_term()
+            ),
+            13 => {
+                format!("{key} is gcd({a}, {b}) // 4 + {a} div 8, plus({a}, {}, {key})", self.new_integer())
+            }
             _ if self.terms < 2 => self.term(false),
             _ => format!("{term} \\= {other}"),
         }
@@ -133,6 +154,11 @@ impl Search {
 
     fn integer(&mut self) -> String {
         format!("I{}", self.random.usize(..self.integers))
+    }
+
+    fn new_term(&mut self) -> String {
+        self.terms += 1;
+        format!("T{}", self.terms - 1)
     }
 
     fn new_integer(&mut self) -> String {
