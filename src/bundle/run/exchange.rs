@@ -76,19 +76,21 @@ impl Answers {
         self.solutions.cells().len() + 2
     }
 
-    /// Builds one answer on `heap`, and lists the variables that it binds with their values.
-    /// `origins` is where on that heap the input's origins lie.
+    /// Builds one answer on `heap`, and has `bind` give each variable its value. `origins` is where
+    /// on that heap the input's origins lie.
+    #[inline]
     pub fn build(
         &mut self,
         number: usize,
         heap: &mut Heap,
         origins: usize,
-        bindings: &mut Vec<(Cell, Cell)>,
+        mut bind: impl FnMut(&mut Heap, Cell, Cell),
     ) {
         self.copies.forget();
         for at in 0..self.solutions.bindings().len() {
             let (variable, value) = self.solutions.bindings()[at];
-            bindings.push((heap[origins + variable], self.outermost(value, number, heap, origins)));
+            let (variable, value) = (heap[origins + variable], self.outermost(value, number, heap, origins));
+            bind(heap, variable, value);
         }
         self.build_pending(number, heap, origins);
     }
@@ -101,7 +103,7 @@ impl Answers {
     }
 
     /// Builds the outermost layer of a term, and leaves its arguments pending.
-    #[inline]
+    #[inline(always)]
     fn outermost(&mut self, cell: Cell, number: usize, heap: &mut Heap, origins: usize) -> Cell {
         let (cell, own) = self.solutions.in_lane(cell, number);
         let Some(position) = own else {

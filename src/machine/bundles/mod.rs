@@ -41,7 +41,6 @@ pub struct Bundles {
     markers: Vec<usize>,
     /// The size of the bundle that the last answer opened.
     opened: Option<usize>,
-    bindings: Vec<(Cell, Cell)>,
 }
 
 /// Its choice point saves two cells: the terms of [`replay`], and a variable that is bound while
@@ -146,6 +145,39 @@ impl Machine {
     /// Backtracking has reached the newest special choice point, which is a marker.
     pub(super) fn resume_site(&mut self) -> Outcome {
         let special = self.specials.len() - 1;
+        if self.give_next_answer(special) { Ok(true) } else { self.continue_run(special) }
+    }
+
+    /// Hands over the next answer of the current bundle, if there is one and nothing has changed.
+    #[inline]
+    fn give_next_answer(&mut self, special: usize) -> bool {
+        let changes = self.changes();
+        let Kind::Site(marker) = &mut self.specials[special].kind else { return false };
+        let (State::Bundled(bundled), site) = (&mut marker.state, &self.program.code.sites[marker.site])
+        else {
+            return false;
+        };
+        let is_ready = bundled.checked == changes && site.template.is_none();
+        let Some((answers, number)) = bundled.current.as_mut().filter(|_| is_ready) else { return false };
+        if *number == 0 && bundled.is_reported {
+            self.bundles.opened = Some(answers.count());
+        }
+        let origins = replay::origins(self.registers.0[0]);
+        answers.build(*number, &mut self.heap, origins, |heap, variable, value| {
+            self.stacks.bind(heap, variable, value)
+        });
+        (*number, marker.solutions, self.stacks.next) = (*number + 1, marker.solutions + 1, site.end);
+        if *number == answers.count() {
+            bundled.current = None;
+            if bundled.run.is_finished() {
+                self.pop_special();
+            }
+        }
+        true
+    }
+
+    #[inline(never)]
+    fn continue_run(&mut self, special: usize) -> Outcome {
         let state = std::mem::replace(&mut self.marker(special).state, State::Busy);
         let State::Bundled(mut bundled) = state else {
             self.marker(special).state = state;
@@ -160,34 +192,20 @@ impl Machine {
         if self.program.code.sites[site].template.is_some() {
             return self.collect_all(special, &mut bundled);
         }
-        let (mut answers, number) = match bundled.current.take() {
-            Some(current) => current,
-            None => match self.next_bundle(special, &mut bundled)? {
-                Progress::Answers(answers) => (answers, 0),
+        if bundled.current.is_none() {
+            match self.next_bundle(special, &mut bundled)? {
+                Progress::Answers(answers) => bundled.current = Some((answers, 0)),
                 Progress::Finished => {
                     self.pop_special();
                     return Ok(false);
                 }
                 Progress::Working | Progress::Stopped(_) => return Ok(self.replay(special, None)),
-            },
-        };
-        if number == 0 && bundled.is_reported {
-            self.bundles.opened = Some(answers.count());
+            }
         }
-        let mut bindings = std::mem::take(&mut self.bundles.bindings);
-        let origins = replay::origins(self.registers.0[0]);
-        answers.build(number, &mut self.heap, origins, &mut bindings);
-        bindings.drain(..).for_each(|(variable, value)| self.bind(variable, value));
-        self.bundles.bindings = bindings;
-        bundled.current = (number + 1 < answers.count()).then_some((answers, number + 1));
-        let is_last = bundled.current.is_none() && bundled.run.is_finished();
-        let marker = self.marker(special);
-        (marker.solutions, marker.state) = (marker.solutions + 1, State::Bundled(bundled));
-        self.stacks.next = self.program.code.sites[site].end;
-        if is_last {
-            self.pop_special();
-        }
-        Ok(true)
+        // Any change since the check is a library that the run itself has loaded.
+        bundled.checked = self.changes();
+        self.marker(special).state = State::Bundled(bundled);
+        Ok(self.give_next_answer(special))
     }
 
     /// The code has moved. `kept` has the old position of each site that remains, in order.
