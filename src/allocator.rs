@@ -10,8 +10,11 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 const HUGE_PAGE: usize = 2 << 20;
 /// A block of this size is a mapping of its own. Smaller ones share a heap.
 const MAPPED: usize = 1 << 20;
-/// A heap grows in steps that hold a whole huge page, wherever they start.
-const STEP: usize = 2 * HUGE_PAGE;
+/// A heap grows in steps of this size, since a page can be asked for only once it is mapped, and
+/// only before it is touched.
+const STEP: usize = 64 << 20;
+/// So much is asked for beyond the newest block. A mapping gets huge pages from this size on.
+const AHEAD: usize = 2 * HUGE_PAGE;
 /// The many smaller blocks are not worth a look.
 const NOTICED: usize = 4 << 10;
 
@@ -23,9 +26,7 @@ static ASKED: [AtomicUsize; 256] = [const { AtomicUsize::new(0) }; 256];
 struct HugePages;
 
 pub fn configure() {
-    for (setting, bytes) in
-        [(libc::M_MMAP_THRESHOLD, MAPPED), (libc::M_TOP_PAD, STEP), (libc::M_TRIM_THRESHOLD, 2 * STEP)]
-    {
+    for (setting, bytes) in [(libc::M_MMAP_THRESHOLD, MAPPED), (libc::M_TOP_PAD, STEP)] {
         // SAFETY: these settings only change when memory is fetched and returned.
         unsafe { libc::mallopt(setting, bytes as libc::c_int) };
     }
@@ -58,7 +59,7 @@ unsafe impl GlobalAlloc for HugePages {
 /// `block` is null, or a block of the system allocator.
 #[inline]
 unsafe fn noticed(block: *mut u8, size: usize) -> *mut u8 {
-    if size >= STEP && !block.is_null() {
+    if size >= AHEAD && !block.is_null() {
         // SAFETY: the block is from `malloc`.
         let (page, usable) =
             unsafe { (libc::sysconf(libc::_SC_PAGESIZE) as usize, libc::malloc_usable_size(block.cast())) };
@@ -68,7 +69,7 @@ unsafe fn noticed(block: *mut u8, size: usize) -> *mut u8 {
     } else if (NOTICED..MAPPED).contains(&size) {
         let number = block.addr() / HUGE_PAGE;
         if ASKED[number % ASKED.len()].swap(number, Relaxed) != number {
-            ask_for_huge_pages(number * HUGE_PAGE, (number + 1) * HUGE_PAGE + STEP);
+            ask_for_huge_pages(number * HUGE_PAGE, (number + 1) * HUGE_PAGE + AHEAD);
         }
     }
     block
