@@ -92,9 +92,13 @@ impl Lowering<'_, '_> {
         Step::new(Action::Wake(Callee::Name(Space::System, Functor::new(atom!("$wake"), 0))))
     }
 
+    pub(super) fn is_new(&self, term: Cell, place: Place) -> bool {
+        term.is_var() && self.first_places[term.index()] == Some(place)
+    }
+
     /// Whether an action can bind a variable that existed before `place`.
     fn can_bind_older(&self, action: &Action, place: Place) -> bool {
-        let is_new = |term: Cell| term.is_var() && self.first_places[term.index()] == Some(place);
+        let is_new = |term: Cell| self.is_new(term, place);
         match *action {
             Action::Unify(left, right) => !is_new(left) && !is_new(right),
             Action::Evaluate { result, .. } | Action::Argument { argument: result, .. } => !is_new(result),

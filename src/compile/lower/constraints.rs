@@ -1,46 +1,100 @@
 //! The comparisons of `library(clpfd)`, which on known integers are plain arithmetic.
 
-use super::Lowering;
 use super::bindings::Place;
+use super::{Lowering, Scope};
 use crate::arithmetic::Comparison;
 use crate::compile::Kinds;
-use crate::compile::step::{Action, Arm, Step};
+use crate::compile::step::{Action, Arm, Step, Variable};
 use crate::compile::usage::{occurrences, size};
-use crate::database::Space;
+use crate::database::{Goal, Space};
 use crate::term::{Cell, Functor, Tag, Term, Terms};
 
+/// Some comparisons in a row, as arithmetic.
+#[derive(Default)]
+struct IntegerCase {
+    goals: usize,
+    test: Vec<Step>,
+    body: Vec<Step>,
+    /// The variables that are integers once the test and the body so far have run.
+    integers: Vec<Variable>,
+}
+
 impl Lowering<'_, '_> {
-    /// `(Operands are integers -> Arithmetic ; call)` for such a comparison, and any other call as it is.
-    pub(super) fn with_integer_case(
+    /// Lowers the comparisons that `goals` start with to `(Operands are integers -> Arithmetic ; Calls)`.
+    /// Returns how many goals it took.
+    pub(super) fn comparisons(
         &mut self,
-        call: Action,
-        functor: Functor,
-        arguments: &[Cell],
-        place: Place,
-    ) -> Action {
-        let (&[left, right], Some(comparison)) = (arguments, self.constraint(functor)) else { return call };
-        let terms = &self.source.form.terms;
-        if !arguments.iter().all(|&side| size(terms, side, |_| {}).is_some() && self.is_total(side)) {
-            return call;
+        goals: &[Goal],
+        scope: Scope,
+        is_last: bool,
+        steps: &mut Vec<Step>,
+    ) -> usize {
+        let mut case = IntegerCase::default();
+        while goals.get(case.goals).is_some_and(|goal| self.extend_case(&mut case, goal)) {}
+        if case.goals == 0 {
+            return 0;
         }
-        let is_new = |term: Cell| term.is_var() && self.first_places[term.index()] == Some(place);
+        let (run, rest) = goals.split_at(case.goals);
+        // With a last call in each arm, a loop on integers needs no frame.
+        let last = if is_last && matches!(rest, [Goal::Call { .. }]) { rest } else { &[] };
+        let bound = self.bound.len();
+        self.sequence(last, scope, true, &mut case.body);
+        self.bound.truncate(bound);
+        let mut calls = Vec::new();
+        match run {
+            [only] => self.goal(only, scope, false, &mut calls),
+            _ => run.chunks(1).for_each(|one| self.sequence(one, scope, false, &mut calls)),
+        }
+        self.sequence(last, scope, true, &mut calls);
+        self.bound.truncate(bound);
+        let arms = vec![
+            Arm::new(Some(case.test), case.body, self.variable()),
+            Arm::new(None, calls, self.variable()),
+        ];
+        steps.push(Step::new(Action::Branches(arms)));
+        run.len() + last.len()
+    }
+
+    /// Adds a goal to the case if it can. Returns whether another may follow.
+    fn extend_case(&mut self, case: &mut IntegerCase, goal: &Goal) -> bool {
+        let &Goal::Call { number, functor, ref arguments } = goal else { return false };
+        let (&[left, right], Some(comparison)) = (&arguments[..], self.constraint(functor)) else {
+            return false;
+        };
+        let (terms, place) = (&self.source.form.terms, Place::Call(number));
+        if !arguments.iter().all(|&side| size(terms, side, |_| {}).is_some() && self.is_total(side)) {
+            return false;
+        }
+        self.note_places(arguments, place);
+        let is_new = |term: Cell| self.is_new(term, place);
         let (result, expression) =
             if is_new(right) || !left.is_var() { (right, left) } else { (left, right) };
-        let is_integer = |variable| Step::new(Action::Test(Kinds::INTEGER, Cell::variable(variable)));
-        let mut test: Vec<Step> = occurrences(terms, expression).into_iter().map(is_integer).collect();
-        let arithmetic = if comparison == Comparison::Equal && result.is_var() {
-            test.push(Step::new(Action::Test(Kinds::INTEGER.or(Kinds::VARIABLE), result)));
+        let assigns = comparison == Comparison::Equal && result.is_var();
+        let mut operands = occurrences(terms, expression);
+        operands.extend(if assigns { Vec::new() } else { occurrences(terms, result) });
+        if operands.iter().any(|&operand| is_new(Cell::variable(operand))) {
+            return false;
+        }
+        for operand in operands {
+            if !case.integers.contains(&operand) {
+                case.integers.push(operand);
+                case.test.push(Step::new(Action::Test(Kinds::INTEGER, Cell::variable(operand))));
+            }
+        }
+        // Binding an older variable can wake goals, and the test has not seen what they bind.
+        let binds_older = assigns && !is_new(result) && !case.integers.contains(&result.index());
+        if binds_older {
+            case.test.push(Step::new(Action::Test(Kinds::INTEGER.or(Kinds::VARIABLE), result)));
+        }
+        case.integers.extend(assigns.then(|| result.index()));
+        let action = if assigns {
             Action::Evaluate { result, expression }
         } else {
-            test.extend(occurrences(terms, result).into_iter().map(is_integer));
             Action::Compare(comparison, left, right)
         };
-        let mut body = Vec::new();
-        self.push_binding(arithmetic, place, &mut body);
-        Action::Branches(vec![
-            Arm::new(Some(test), body, self.variable()),
-            Arm::new(None, vec![Step::new(call)], self.variable()),
-        ])
+        self.push_binding(action, place, &mut case.body);
+        case.goals += 1;
+        !binds_older
     }
 
     fn constraint(&mut self, functor: Functor) -> Option<Comparison> {

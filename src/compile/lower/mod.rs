@@ -160,6 +160,10 @@ impl Lowering<'_, '_> {
     /// Lowers goals in a row. `is_last` says that nothing follows them in the clause.
     fn sequence(&mut self, mut goals: &[Goal], scope: Scope, is_last: bool, steps: &mut Vec<Step>) {
         while !goals.is_empty() {
+            if let taken @ 1.. = self.comparisons(goals, scope, is_last, steps) {
+                goals = &goals[taken..];
+                continue;
+            }
             let (length, is_site) = if self.seeks_sites && !self.options.checks_occurs {
                 self.next_run(goals, is_last)
             } else {
@@ -219,8 +223,7 @@ impl Lowering<'_, '_> {
         }
         let name = Callee::Name(space, functor);
         let callee = info.map_or(name, |info| Callee::Entry(info.entry));
-        let call = Action::Call { callee, name, arguments: arguments.to_vec() };
-        steps.push(Step::new(self.with_integer_case(call, functor, arguments, place)));
+        steps.push(Step::new(Action::Call { callee, name, arguments: arguments.to_vec() }));
     }
 
     fn arms(&mut self, branches: &[Branch], scope: Scope, is_last: bool) -> Vec<Arm> {

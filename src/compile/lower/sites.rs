@@ -15,6 +15,7 @@ use crate::term::Functor;
 struct Role {
     searches: bool,
     calls_unknown: bool,
+    only_reads_facts: bool,
 }
 
 impl Lowering<'_, '_> {
@@ -24,7 +25,9 @@ impl Lowering<'_, '_> {
         // The unknown goal may loop back to this clause, and so must stay a last call.
         let may_loop =
             is_last && roles.len() == goals.len() && roles.last().is_some_and(|role| role.calls_unknown);
-        (roles.len().max(1), !may_loop && roles.iter().any(|role| role.searches))
+        // Each solution of a lone look-up comes back to one path, so only a query gains: it reports bundles.
+        let is_look_up = matches!(roles[..], [Role { only_reads_facts: true, .. }]) && !self.context.is_loose;
+        (roles.len().max(1), !may_loop && !is_look_up && roles.iter().any(|role| role.searches))
     }
 
     fn role(&mut self, goal: &Goal, cut_is_local: bool) -> Option<Role> {
@@ -39,7 +42,11 @@ impl Lowering<'_, '_> {
                 let predicate = &database[entry.predicate];
                 let is_table =
                     predicate.definition == Definition::Dynamic && database[predicate.store].has_only_facts();
-                let role = Role { searches: entry.searches, calls_unknown: entry.calls_unknown };
+                let role = Role {
+                    searches: entry.searches,
+                    calls_unknown: entry.calls_unknown,
+                    only_reads_facts: is_table,
+                };
                 (entry.fits_bundles || call.is_native || is_table).then_some(role)
             }
             Goal::Branches(branches) => {
