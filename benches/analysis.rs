@@ -1,6 +1,6 @@
 //! What the analysis costs, beside SWI-Prolog if `swipl` is installed: `cargo bench --bench analysis`.
 //!
-//! Each program times itself in CPU seconds. The best of a few runs is shown.
+//! Each program times itself in CPU seconds. The run of median length is shown.
 
 #[expect(dead_code, reason = "only the output of a run is used here")]
 mod support;
@@ -10,8 +10,7 @@ use std::path::Path;
 
 use support::Timing;
 
-const RUNS: usize = 3;
-const MULTIPATH: System = |file| Some(support::multipath(&[], file));
+const MULTIPATH: System = |file| support::multipath([&[]], file).into_iter().next();
 const PEER: System = support::swi;
 
 type System = fn(&Path) -> Option<Timing>;
@@ -37,11 +36,11 @@ fn main() {
         let clauses = 5 * predicates;
         save("program.pl", &(0..predicates).map(|number| predicate(number, predicates)).collect::<String>());
         let load = "timed(consult(program))";
-        let peer = best(folder, PEER, load);
-        row(&format!("load {clauses} clauses"), best(folder, MULTIPATH, load), peer);
+        let peer = printed(folder, PEER, load);
+        row(&format!("load {clauses} clauses"), printed(folder, MULTIPATH, load), peer);
         row(
             &format!("analyse {clauses} clauses"),
-            best(folder, MULTIPATH, "consult(program), timed(analyse)"),
+            printed(folder, MULTIPATH, "consult(program), timed(analyse)"),
             None,
         );
     }
@@ -49,8 +48,8 @@ fn main() {
         let goal = format!("timed(grow({turns}))");
         row(
             &format!("assertz and call, {turns} times"),
-            best(folder, MULTIPATH, &goal),
-            best(folder, PEER, &goal),
+            printed(folder, MULTIPATH, &goal),
+            printed(folder, PEER, &goal),
         );
     }
 
@@ -59,7 +58,7 @@ fn main() {
     save("leaf.pl", &predicate(last, last + 1));
     save("changed.pl", &predicate(last, last + 1).replacen("Sum, Sum", "_, 0", 1));
     let goal = "consult([program, leaf]), analyse, consult(changed), counted(analyse)";
-    let again = best(folder, MULTIPATH, goal).expect("a count");
+    let again = printed(folder, MULTIPATH, goal).expect("a count");
     println!("After a change to one of 2000 predicates, with 10 above it, {again} are analysed again.");
 }
 
@@ -84,12 +83,12 @@ fn predicate(number: usize, count: usize) -> String {
     text
 }
 
-/// The least number that `goal` prints. `None` if the system is not installed.
-fn best(folder: &Path, system: System, goal: &str) -> Option<f64> {
+/// The number that `goal` prints. `None` if the system is not installed.
+fn printed(folder: &Path, system: System, goal: &str) -> Option<f64> {
     let driver = folder.join("driver.pl");
     std::fs::write(&driver, format!("{DRIVER}main :- {goal}.\n")).expect("a writable folder");
     let number = |run: Timing| String::from_utf8_lossy(&run.output).trim().parse::<f64>().expect("a number");
-    (0..RUNS).filter_map(|_| system(&driver)).map(number).min_by(f64::total_cmp)
+    system(&driver).map(number)
 }
 
 fn row(title: &str, own: Option<f64>, peer: Option<f64>) {

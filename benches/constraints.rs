@@ -1,6 +1,6 @@
 //! Times constraint and tabling programs beside whichever of SWI-Prolog and GNU Prolog are installed.
 //!
-//! `cargo bench --bench constraints [NAME]`. Times are for the whole process, the best of a few runs.
+//! `cargo bench --bench constraints [NAME]`. Times are for the whole process, the median of a few runs.
 
 mod support;
 
@@ -38,7 +38,7 @@ fn main() {
         let source = folder.path().join("program.pl");
         let header = if has_constraints { text("with_clpfd") } else { String::new() };
         fs::write(&source, header + &text(name)).expect("a writable folder");
-        let ours = multipath(&[], &source);
+        let [ours] = multipath([&[]], &source);
         let native = has_constraints.then(|| gnu(&(text("with_gnu_solver") + &text(name))));
         let [swi, gnu] = [swi(&source), native.flatten()].map(|peer| {
             let Some(peer) = peer else { return "-".to_string() };
@@ -50,7 +50,7 @@ fn main() {
     for (name, header) in VARIANTS.iter().filter(|(name, _)| name.contains(&filter)) {
         let source = folder.path().join("program.pl");
         fs::write(&source, format!("{header}\n{}", text("plain"))).expect("a writable folder");
-        println!("| {name} | {} | - | - |", cost(&multipath(&[], &source)));
+        println!("| {name} | {} | - | - |", cost(&multipath([&[]], &source)[0]));
     }
 }
 

@@ -64,7 +64,7 @@ fn searches(suite: &str) {
     ]);
     let mut ratios = Vec::new();
     for file in programs(suite) {
-        let ours = [&[][..], &["threads=1"], &["max_caminos=1"]].map(|flags| multipath(flags, &file));
+        let ours = multipath([&[], &["threads=1"], &["max_caminos=1"]], &file);
         let program = fs::read_to_string(&file).expect("the benchmark's program");
         let peers = [swi(&file), gnu(&(program + ":- initialization((main, halt)).\n"))];
         check(&file, &ours, &peers);
@@ -95,7 +95,7 @@ fn classic(folder: &Path) {
         );
         let file =
             write(folder, name, &String::from_utf8_lossy(&bytes).replace(":- include(common).", &driver));
-        let (ours, peer) = ([multipath(&["max_caminos=1"], &file), multipath(&[], &file)], [swi(&file)]);
+        let (ours, peer) = (multipath([&["max_caminos=1"], &[]], &file), [swi(&file)]);
         check(&file, &ours, &peer);
         let [one_path, default] = ours.map(|timing| timing.seconds);
         let ahead = [peer[0].as_ref().map_or(f64::NAN, |peer| peer.seconds) / one_path, one_path / default];
@@ -112,7 +112,7 @@ fn system(folder: &Path) {
         [("Start and exit", &|| "main.\n".into()), ("A million facts", &million_facts)];
     for (work, program) in works {
         let file = write(folder, "system", &program());
-        let (ours, peer) = ([multipath(&[], &file)], [swi(&file)]);
+        let (ours, peer) = (multipath([&[]], &file), [swi(&file)]);
         check(&file, &ours, &peer);
         let peer_memory = peer[0].as_ref().map_or("-".into(), |peer| peer.peak_megabytes.to_string());
         println!(
@@ -136,10 +136,12 @@ fn million_facts() -> String {
 }
 
 fn widths() {
-    let widths = ["1", "16", "64", "256", "1024", "4096", "16384", "auto"];
+    let widths = ["1", "16", "64", "256", "1024", "4096", "16384", "65536", "auto"];
     heading(&[&["`max_caminos`"], &widths[..]].concat());
     let file = Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/search/queens.pl");
-    let timings = widths.map(|width| multipath(&[&format!("max_caminos={width}"), "threads=1"], &file));
+    let flags = widths.map(|width| format!("max_caminos={width}"));
+    let settings = flags.each_ref().map(|flag| [flag, "threads=1"]);
+    let timings = multipath(settings.each_ref().map(|flags| &flags[..]), &file);
     check(&file, &timings, &[]);
     println!("| queens, 1 thread | {} |", timings.map(|timing| seconds(&Some(timing))).join(" | "));
 }

@@ -40,8 +40,8 @@ struct Hashed {
     /// Open addressing, at most a quarter full: a hash and its group.
     slots: Vec<(i64, i64)>,
     shift: u32,
-    /// Four bits for each slot, set where a hash falls. Unlike the slots, they stay in the cache.
-    sieve: Vec<u64>,
+    /// Four bits for each slot, set where the keys of a row fall. Unlike the slots, they stay in the cache.
+    sieve: Buffer<i32>,
 }
 
 impl Index {
@@ -52,8 +52,9 @@ impl Index {
         let rows = columns[0].width();
         let digits: Option<Vec<Digit>> = keys.iter().map(|key| Digit::of(key, rows)).collect();
         let digits = digits.filter(|digits| capacity(digits) <= ADDRESSES[0] + ADDRESSES[1] * rows as i64);
-        let codes = digits.as_ref().map_or_else(|| hashes(&keys), |digits| addresses(digits, &keys));
-        let mut order: Vec<(i64, u32)> = (0..rows).map(|row| (codes.at(row), row as u32)).collect();
+        let addresses = digits.as_ref().map(|digits| addresses(digits, &keys));
+        let code = |row| addresses.as_ref().map_or_else(|| hash(&keys, row), |addresses| addresses.at(row));
+        let mut order: Vec<(i64, u32)> = (0..rows).map(|row| (code(row), row as u32)).collect();
         order.sort_unstable();
         let (mut starts, mut codes) = (vec![0], Vec::new());
         for group in order.chunk_by(|first, second| first.0 == second.0) {
@@ -71,7 +72,7 @@ impl Index {
                 });
                 Finder::Addressed { digits, groups }
             }
-            None => Finder::Hashed(Hashed::new(&codes)),
+            None => Finder::Hashed(Hashed::new(&codes, &keys)),
         };
         let order = Buffer::collect(order.iter().map(|&(_, row)| row));
         Index { columns: columns.iter().map(|column| column.gather_far(&order)).collect(), starts, finder }
@@ -93,17 +94,7 @@ impl Index {
                     }
                 }
             }
-            Finder::Hashed(hashed) => match hashes(keys) {
-                Values::Same(hash) => Values::Same(hashed.group(hash)),
-                Values::Each(hashes) => {
-                    let (words, width) = (hashes.words::<i64>(), hashes.width());
-                    let hashes = &words[..];
-                    lanes.retain(|lane| hashed.may_have(hashes[lane]));
-                    Values::Each(Array::Medium(Buffer::build(width, |groups| {
-                        lanes.iter().for_each(|lane| groups[lane] = hashed.group(hashes[lane]) as i32)
-                    })))
-                }
-            },
+            Finder::Hashed(hashed) => hashed.groups(keys, lanes),
         };
         let operands = [(&found).into(), (&Values::Same(NO_GROUP)).into()];
         kernels::filter(lanes, found.size(), operands, |group, none| group != none);
@@ -149,36 +140,34 @@ impl Digit {
 }
 
 impl Hashed {
-    fn new(hashes: &[i64]) -> Hashed {
+    /// `hashes` has one entry for each group, and `keys` one lane for each row.
+    fn new(hashes: &[i64], keys: &[Values]) -> Hashed {
         let size = (4 * hashes.len()).next_power_of_two();
-        let mut hashed = Hashed {
-            slots: vec![(0, NO_GROUP); size],
-            shift: 64 - size.ilog2(),
-            sieve: vec![0; size.div_ceil(16)],
-        };
+        let sieve = Buffer::build((size / 8).max(64), |sieve| {
+            sieve.fill(0);
+            for &print in fingerprints(keys).iter().flat_map(|prints| prints.iter()) {
+                sieve[sieve_word(print) as usize % sieve.len()] |= sieve_bit(print);
+            }
+        });
+        let mut hashed = Hashed { slots: vec![(0, NO_GROUP); size], shift: 64 - size.ilog2(), sieve };
         for (&hash, group) in hashes.iter().zip(0..) {
-            let (slot, bit) = (hashed.slot(hash), hashed.sieve_bit(hash));
-            hashed.sieve[bit / 64] |= 1 << (bit % 64);
+            let slot = hashed.slot(hash);
             hashed.slots[slot] = (hash, group);
         }
         hashed
     }
 
-    #[inline]
-    fn group(&self, hash: i64) -> i64 {
-        self.slots[self.slot(hash)].1
-    }
-
-    /// False only if no row has this hash.
-    #[inline]
-    fn may_have(&self, hash: i64) -> bool {
-        let bit = self.sieve_bit(hash);
-        self.sieve[bit / 64] >> (bit % 64) & 1 == 1
-    }
-
-    #[inline]
-    fn sieve_bit(&self, hash: i64) -> usize {
-        ((hash as u64).wrapping_mul(MIXER) >> (self.shift - 2)) as usize
+    fn groups(&self, keys: &[Values], lanes: &mut Mask) -> Values {
+        let group = |lane: usize| self.slots[self.slot(hash(keys, lane))].1;
+        let Some(prints) = fingerprints(keys) else { return Values::Same(group(0)) };
+        let words = kernels::gather_one_by_one(&self.sieve, &kernels::map(&prints, sieve_word));
+        let hits =
+            Values::Each(kernels::map_pairs(&words, &prints, |word, print| word & sieve_bit(print)).into());
+        kernels::filter(lanes, Size::Medium, [(&hits).into(); 2], |hit, _| hit != 0);
+        let groups = Buffer::build(prints.len(), |groups| {
+            lanes.iter().for_each(|lane| groups[lane] = group(lane) as i32)
+        });
+        Values::Each(groups.into())
     }
 
     #[inline]
@@ -206,11 +195,32 @@ fn addresses(digits: &[Digit], keys: &[Values]) -> Values {
     })
 }
 
-/// One number for each lane's keys. A single key is its own number, so only several can collide.
-fn hashes(keys: &[Values]) -> Values {
-    let mix = |hash: i64, key: i64| hash.wrapping_mul(MIXER as i64).rotate_left(29) ^ key;
-    let first = keys.first().cloned().unwrap_or(Values::Same(0));
-    keys.iter()
-        .skip(1)
-        .fold(first, |hashes, key| kernels::combine(Size::Long, [(&hashes).into(), key.into()], mix))
+/// One number for a lane's keys. A single key is its own number, so only several can collide.
+#[inline]
+fn hash(keys: &[Values], lane: usize) -> i64 {
+    keys.iter().fold(0, |hash: i64, key| hash.wrapping_mul(MIXER as i64).rotate_left(29) ^ key.at(lane))
+}
+
+/// A weaker hash that kernels can compute, unless all lanes have the same keys.
+fn fingerprints(keys: &[Values]) -> Option<Buffer<i32>> {
+    let mix = |print: i64, key: i64| {
+        let product = (print as u32 ^ key as u32).wrapping_mul((MIXER >> 32) as u32);
+        i64::from((product ^ product >> 15) as i32)
+    };
+    let add =
+        |prints: Values, key: &Values| kernels::combine(Size::Medium, [(&prints).into(), key.into()], mix);
+    match keys.iter().fold(Values::Same(0), add) {
+        Values::Each(prints) => Some(prints.words().into_owned()),
+        Values::Same(_) => None,
+    }
+}
+
+#[inline(always)]
+fn sieve_word(print: i32) -> u32 {
+    print as u32 / i32::BITS
+}
+
+#[inline(always)]
+fn sieve_bit(print: i32) -> i32 {
+    1 << (print as u32 % i32::BITS)
 }

@@ -7,6 +7,7 @@
 
 use std::sync::Arc;
 
+use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -23,11 +24,22 @@ const CREDIT_PER_RUN: usize = 64;
 
 #[derive(Clone, Default)]
 pub(super) struct Reuse {
-    /// Nothing for a goal that is still running, or that has more solutions than fit a bundle.
-    known: Arc<FxHashMap<Vec<Cell>, Option<Arc<Known>>>>,
+    /// All parts of a search have the same one. A key holds all that its solutions depend on.
+    table: Arc<Mutex<Table>>,
     /// The calls that it may look up in vain. Each path that it saves earns one more.
     credit: usize,
+}
+
+#[derive(Default)]
+struct Table {
+    entries: FxHashMap<Vec<Cell>, Entry>,
     bytes: usize,
+}
+
+enum Entry {
+    /// It is still running, or it has more solutions than fit a bundle of this width.
+    Tried(usize),
+    Solved(Arc<Known>),
 }
 
 struct Known {
@@ -67,20 +79,22 @@ impl Reuse {
 impl Search {
     /// For a call by a bundle of one lane.
     pub(super) fn look_up(&mut self, call: Call, arity: usize) -> Lookup {
-        let goal = self.goal(call, arity);
-        let known = goal.as_ref().and_then(|goal| self.reuse.known.get(&goal.key).cloned());
-        let saved = known.iter().flatten().map(|known| known.solutions.paths()).sum::<usize>();
-        self.reuse.credit = self.reuse.credit - 1 + saved;
-        match (goal, known) {
-            (Some(goal), Some(Some(known))) => {
-                self.counts.retries += saved as u64;
-                Lookup::Solved(
-                    self.start_advance(known.solutions.renamed(&known.variables, &goal.variables), call.next),
-                )
+        self.reuse.credit -= 1;
+        let Some(goal) = self.goal(call, arity) else { return Lookup::Other };
+        let mut table = self.reuse.table.lock();
+        match table.entries.get(&goal.key) {
+            Some(Entry::Solved(known)) => {
+                let known = Arc::clone(known);
+                drop(table);
+                let solutions = known.solutions.renamed(&known.variables, &goal.variables);
+                self.reuse.credit += solutions.paths();
+                self.counts.retries += solutions.paths() as u64;
+                Lookup::Solved(self.start_advance(solutions, call.next))
             }
-            (Some(goal), None) if self.reuse.bytes < MOST_BYTES_KEPT => {
-                self.reuse.bytes += 8 * goal.key.len();
-                Arc::make_mut(&mut self.reuse.known).insert(goal.key.clone(), None);
+            Some(&Entry::Tried(width)) if width >= self.room.paths => Lookup::Other,
+            _ if table.bytes < MOST_BYTES_KEPT => {
+                table.bytes += 8 * goal.key.len();
+                table.entries.insert(goal.key.clone(), Entry::Tried(self.room.paths));
                 Lookup::New(Box::new(goal))
             }
             _ => Lookup::Other,
@@ -94,9 +108,10 @@ impl Search {
             solutions.record(&mut self.bundle, generation, &mut self.memo);
         }
         if !solutions.has_older_variable() {
-            self.reuse.bytes += solutions.memory();
+            let mut table = self.reuse.table.lock();
+            table.bytes += solutions.memory();
             let known = Known { solutions, variables: goal.variables };
-            Arc::make_mut(&mut self.reuse.known).insert(goal.key, Some(Arc::new(known)));
+            table.entries.insert(goal.key, Entry::Solved(Arc::new(known)));
         }
     }
 

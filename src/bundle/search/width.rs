@@ -7,13 +7,13 @@
 
 use crate::bundle::Width;
 
-const FIRST: usize = 1 << 12;
+/// It starts at the least.
 const LIMITS: [usize; 2] = [1 << 12, 1 << 15];
 /// The mean number of paths in a step at which the room is doubled, and at which it is halved.
-const MEANS: [u64; 2] = [3 << 10, 3 << 12];
+const MEANS: [u64; 2] = [5 << 10, 5 << 12];
 const FEWEST_STEPS_OBSERVED: u64 = 128;
 /// Touching this much new memory costs as much as a step.
-const BYTES_PER_STEP: usize = 2 << 10;
+const BYTES_PER_STEP: usize = 4 << 10;
 /// What the searches of all threads may hold before they get narrower, and what one of them always may.
 const BYTES_SHARED: usize = 72 << 20;
 const BYTES_OF_EACH: usize = 12 << 20;
@@ -35,7 +35,7 @@ impl Room {
     pub fn new(width: Width, threads: usize) -> Room {
         let (paths, [least, most]) = match width {
             Width::Fixed(paths) => (paths, [paths; 2]),
-            Width::Automatic => (FIRST, LIMITS),
+            Width::Automatic => (LIMITS[0], LIMITS),
         };
         Room {
             paths,
