@@ -61,7 +61,9 @@ impl Builtin {
         match (&*name, functor.arity()) {
             ("call", _) => effects = Effects::UNKNOWN,
             ("throw", 1) => (exit, effects) = (None, Effects::NOISY),
-            ("$leave_typed" | "$has_type" | "nb_getval" | "nb_current", _) => effects.gives_attributes = true,
+            ("$leave_typed" | "$has_type" | "b_getval" | "nb_getval" | "nb_current", _) => {
+                effects.gives_attributes = true
+            }
             ("halt", _) => exit = None,
             _ => {}
         }

@@ -8,6 +8,8 @@
 //!
 //! Each further clause takes the place of that last one.
 
+use std::collections::VecDeque;
+
 use rustc_hash::FxHashSet;
 
 use crate::database::{Database, PredicateId};
@@ -17,6 +19,10 @@ use crate::term::{Atom, Cell, Heap, Terms, atom, is_acyclic};
 
 /// The two clauses that a term stands for, if it is such a rule.
 pub(super) fn translate(machine: &mut Machine, term: Cell) -> Option<[Cell; 2]> {
+    let qualified = |heap: &Heap, term| {
+        heap.matching(term, Atom::COLON).map_or((None, term), |[module, term]| (Some(module), term))
+    };
+    let (outer, term) = qualified(&machine.heap, term);
     let [left, body] = machine.heap.matching(term, atom!("=>"))?;
     // A program that has made `=>` its own operator means facts by it.
     let operator = machine.syntax.operators.get(atom!("=>"), Fixity::Infix);
@@ -25,19 +31,20 @@ pub(super) fn translate(machine: &mut Machine, term: Cell) -> Option<[Cell; 2]> 
     }
     let heap = &mut machine.heap;
     let [head, guard] = heap.matching(left, Atom::COMMA).unwrap_or([left, Atom::TRUE.into()]);
-    let (module, head) =
-        heap.matching(head, Atom::COLON).map_or((None, head), |[module, head]| (Some(module), head));
+    let (module, head) = qualified(heap, head);
     let (functor, _) = heap.callable(head)?;
-    let mut matcher = Matcher { seen: FxHashSet::default(), pending: Vec::new(), goals: Vec::new() };
+    let mut matcher = Matcher { seen: FxHashSet::default(), pending: VecDeque::new(), goals: Vec::new() };
     let (open_head, general) = (matcher.layer(heap, head), heap.skeleton(functor));
     matcher.finish(heap);
+    let guard = matcher.absorb(heap, guard);
     matcher.goals.extend(Some(guard).filter(|&guard| guard != Atom::TRUE.into()));
     matcher.goals.push(Atom::CUT.into());
     let body = matcher.goals.into_iter().rfold(body, |rest, goal| heap.compound(Atom::COMMA, &[goal, rest]));
     let refusal = heap.compound(atom!("$no_matching_rule"), &[general]);
     Some([[open_head, body], [general, refusal]].map(|[head, body]| {
         let head = module.map_or(head, |module| heap.compound(Atom::COLON, &[module, head]));
-        heap.compound(Atom::NECK, &[head, body])
+        let clause = heap.compound(Atom::NECK, &[head, body]);
+        outer.map_or(clause, |module| heap.compound(Atom::COLON, &[module, clause]))
     }))
 }
 
@@ -59,7 +66,7 @@ pub(super) fn drop_refusal(database: &mut Database, predicate: PredicateId) {
 struct Matcher {
     seen: FxHashSet<Cell>,
     /// Variables, each with the term that its value has to match.
-    pending: Vec<[Cell; 2]>,
+    pending: VecDeque<[Cell; 2]>,
     goals: Vec<Cell>,
 }
 
@@ -71,15 +78,32 @@ impl Matcher {
         for argument in &mut arguments {
             if !(argument.is_var() && self.seen.insert(*argument)) {
                 let variable = heap.variable();
-                self.pending.push([variable, std::mem::replace(argument, variable)]);
+                self.pending.push_back([variable, std::mem::replace(argument, variable)]);
             }
         }
         heap.compound(functor.name(), &arguments)
     }
 
+    /// Unifications of the head's variables at the start of a guard match as the head does. Returns the rest.
+    fn absorb(&mut self, heap: &mut Heap, mut guard: Cell) -> Cell {
+        loop {
+            let [first, rest] = heap.matching(guard, Atom::COMMA).unwrap_or([guard, Atom::TRUE.into()]);
+            let sides = heap.matching(first, Atom::EQUALS).map(|sides| sides.map(|side| heap.deref(side)));
+            match sides {
+                Some([variable, term] | [term, variable])
+                    if self.seen.contains(&variable) && !term.is_var() =>
+                {
+                    self.pending.push_back([variable, term])
+                }
+                _ => return guard,
+            }
+            self.finish(heap);
+            guard = rest;
+        }
+    }
+
     fn finish(&mut self, heap: &mut Heap) {
-        let mut done = 0;
-        while let Some(&[variable, term]) = self.pending.get(done) {
+        while let Some([variable, term]) = self.pending.pop_front() {
             if term.is_compound() {
                 let layer = self.layer(heap, term);
                 self.goals.push(heap.compound(atom!("nonvar"), &[variable]));
@@ -87,7 +111,6 @@ impl Matcher {
             } else {
                 self.goals.push(heap.compound(atom!("=="), &[variable, term]));
             }
-            done += 1;
         }
     }
 }

@@ -64,6 +64,15 @@ impl Machine {
                 pace.step();
             }
         })?;
+        if self.flags.occurs_check != OccursCheck::Off {
+            for slot in std::mem::take(&mut matching) {
+                let clause = self.database[id].clause(slot);
+                let own = clause.parts().0.shifted(self.heap.append(clause.term.cells()));
+                matching.extend(
+                    self.tentatively(|machine| machine.unify_as_flag_says(head, own))?.then_some(slot),
+                );
+            }
+        }
         matching.into_iter().for_each(|slot| self.database.erase_clause(predicate, slot));
         self.tidy_store(predicate);
         Ok(())

@@ -1,12 +1,19 @@
 //! The answers of an unfinished table.
 
-use super::rows::Rows;
+use super::rows::{Rows, is_flat};
 use crate::term::Cell;
+
+/// The index of so many answers is out of the cache, so further ones are looked up in batches, whose
+/// waits for memory overlap.
+const MANY: usize = 1 << 13;
+const BATCH: usize = 32;
 
 /// Answers only ever get added, so a consumer needs just a count to know what it has seen.
 #[derive(Default)]
 pub struct Answers {
     rows: Rows,
+    /// Flat rows that have yet to be looked up, and how many they are.
+    offered: (Vec<Cell>, usize),
     /// Under mode-directed tabling, the distinct keys, each with the number of its latest answer.
     keys: Rows,
     latest: smallvec::SmallVec<[usize; 2]>,
@@ -14,10 +21,25 @@ pub struct Answers {
 }
 
 impl Answers {
-    /// Whether the answer is new.
+    /// Whether the answer may be new.
     #[inline]
     pub fn add(&mut self, answer: &[Cell]) -> bool {
-        self.rows.insert(answer).1
+        if self.rows.len() < MANY || !is_flat(answer) {
+            self.settle();
+            return self.rows.insert(answer).1;
+        }
+        self.offered.0.extend(answer.iter().copied());
+        self.offered.1 += 1;
+        if self.offered.1 == BATCH {
+            self.settle();
+        }
+        true
+    }
+
+    /// Roughly how many cells of memory they take.
+    #[inline]
+    pub fn size(&self) -> usize {
+        self.rows.size() + self.keys.size()
     }
 
     /// Makes `answer` the one for `key`, and says whether that is a change.
@@ -38,7 +60,10 @@ impl Answers {
 
     /// The first answer that still stands after `seen` others. Counts it as seen.
     #[inline]
-    pub fn next(&self, seen: &mut usize) -> Option<&[Cell]> {
+    pub fn next(&mut self, seen: &mut usize) -> Option<&[Cell]> {
+        if *seen == self.rows.len() {
+            self.settle();
+        }
         while self.is_replaced.get(*seen) == Some(&true) {
             *seen += 1;
         }
@@ -52,6 +77,7 @@ impl Answers {
     }
 
     pub fn finish(mut self) -> Rows {
+        self.settle();
         if !self.is_replaced.contains(&true) {
             self.rows.drop_index();
             return self.rows;
@@ -59,5 +85,14 @@ impl Answers {
         let mut standing = Rows::default();
         self.latest.iter().for_each(|&number| standing.push(self.rows.get(number)));
         standing
+    }
+
+    #[inline]
+    fn settle(&mut self) {
+        let (cells, count) = (&mut self.offered.0, std::mem::take(&mut self.offered.1));
+        if count > 0 {
+            self.rows.insert_all(cells, count);
+            cells.clear();
+        }
     }
 }

@@ -112,7 +112,7 @@ fn store(
     };
     if is_new {
         machine.keep_atoms_of(&[answer, values]);
-        tables.announce(table, row.len());
+        tables.announce(table);
         machine.reserve(tables.size())?;
     }
     Ok(())

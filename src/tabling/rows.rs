@@ -140,6 +140,22 @@ impl Rows {
         (self.count - 1, true)
     }
 
+    /// Inserts up to 64 rows of one length, which is not zero.
+    pub fn insert_all(&mut self, cells: &[Cell], count: usize) {
+        let rows = cells.chunks(cells.len() / count);
+        // These look-ups branch on nothing that they read from the entries, so they run side by side.
+        let glance = |row: &[Cell]| {
+            let fingerprint = Fingerprint::of(row);
+            let first = self.index.iter_hash(fingerprint.hash()).next();
+            first.is_some_and(|found| (found.fingerprint == fingerprint) & fingerprint.is_exact())
+        };
+        let known =
+            rows.clone().enumerate().fold(0u64, |known, (at, row)| known | u64::from(glance(row)) << at);
+        for (_, row) in rows.enumerate().filter(|(at, _)| known >> at & 1 == 0) {
+            self.insert(row);
+        }
+    }
+
     /// Adds a row without looking for an equal one.
     #[inline]
     pub fn push(&mut self, row: &[Cell]) {

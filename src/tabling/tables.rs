@@ -12,8 +12,7 @@ use crate::term::{Cell, Record, Terms};
 pub type Position = usize;
 pub type ConsumerId = usize;
 
-/// Roughly how many cells of memory go to keep track of an answer, and of a consumer.
-const ANSWER_OVERHEAD: usize = 3;
+/// Roughly how many cells of memory go to keep track of a consumer.
 const CONSUMER_OVERHEAD: usize = 32;
 
 #[derive(Default)]
@@ -48,7 +47,9 @@ struct Table {
     idle: Vec<ConsumerId>,
     /// How many consumers, of any table, are older than this table.
     older_consumers: usize,
+    /// Its part of the size of all tables, and how much of that is for its answers.
     size: usize,
+    answers_size: usize,
 }
 
 /// What a consumer does with each answer.
@@ -109,6 +110,7 @@ impl Tables {
             idle: Vec::new(),
             older_consumers,
             size: 0,
+            answers_size: 0,
         });
         self.components.push(Component { leader: position, ready: VecDeque::new() });
         self.running.push((position, delimiter));
@@ -126,10 +128,13 @@ impl Tables {
         self.unfinished.get_mut(table).map(|table| &mut table.answers)
     }
 
-    /// Wakes the consumers of a table that has gained an answer of so many cells.
+    /// Wakes the consumers of a table that may have gained an answer.
     #[inline]
-    pub fn announce(&mut self, table: Position, cells: usize) {
-        self.grow(table, cells + ANSWER_OVERHEAD);
+    pub fn announce(&mut self, table: Position) {
+        let Table { answers, answers_size, .. } = &mut self.unfinished[table];
+        let growth = answers.size().saturating_sub(*answers_size);
+        *answers_size += growth;
+        self.grow(table, growth);
         let idle = &mut self.unfinished[table].idle;
         if !idle.is_empty()
             && let Some(component) = self.components.last_mut()

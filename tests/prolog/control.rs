@@ -124,7 +124,9 @@ fn matching_rules_bind_nothing_and_commit() {
         sign(f(N), Sign), N > 0 => Sign = positive.
         sign(f(_), Sign) => Sign = other.
         same(A, [A|_]) => true.
-        same(_, _) => fail.";
+        same(_, _) => fail.
+        shape(Term, Shape), Term = f(N), N = g(_) => Shape = nested.
+        user:(shape(_, Shape) => Shape = other).";
     check(
         program,
         &[
@@ -135,6 +137,8 @@ fn matching_rules_bind_nothing_and_commit() {
             ("catch(sign(V, _), error(existence_error(matching_rule, _), _), var(V))", "true"),
             ("same(A, [A])", "true"),
             ("same(_, [_])", "false"),
+            ("shape(f(g(1)), X)", "nested"),
+            ("shape(f(V), X), var(V)", "other"),
         ],
     );
     check(":- op(700, xfx, =>). rain => wet.", &[("rain => X", "wet")]);
@@ -153,6 +157,7 @@ fn the_flag_occurs_check_covers_heads_bodies_and_facts() {
             ("head(A, A), body(_)", "true"),
             ("set_prolog_flag(occurs_check, true), A = f(A)", "false"),
             ("head(A, A) ; body(_) ; fact(A, A)", "false"),
+            ("retractall(fact(A, A)), fact(1, X)", "f(1)"),
             ("head(1, A), fact(A, X), B \\= f(B)", "f(f(1))"),
             (
                 "set_prolog_flag(occurs_check, error), catch(body(_), error(occurs_check(_, _), _), X = caught)",

@@ -145,8 +145,11 @@ fn the_first_delayed_goal_may_be_built_at_run_time() {
         loaded(R) :- consult(later), later(N), ( N = 4 -> R = four ; R = other ).
         kept(_) :- built(N), nb_setval(kept, N), fail.
         kept(R) :- nb_getval(kept, N), ( N = 4 -> R = four ; R = other ).
+        earlier(R) :-
+            nb_setval(k, 0), member(Turn, [1, 2]), b_getval(k, N),
+            ( Turn = 2 -> ( N = 4 -> R = four ; R = other ) ; dif(M, 4), nb_setval(k, M), fail ).
         :- multifile later/1."#;
-    for name in ["cut", "condition", "negation", "test", "loaded", "kept"] {
+    for name in ["cut", "condition", "negation", "test", "loaded", "kept", "earlier"] {
         let run = Run::program(program).file("later.pl", "later(N) :- dif(N, 4).");
         run.check(&[(&format!("{name}(X)"), "other")]);
     }

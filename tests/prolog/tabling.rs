@@ -234,3 +234,18 @@ fn a_condition_may_commit_to_an_answer_of_an_unfinished_table() {
         ],
     );
 }
+
+#[test]
+fn a_large_table_has_each_answer_once() {
+    let program = "
+        :- table path/2.
+        path(From, To) :- path(From, Via), edge(Via, To).
+        path(From, To) :- edge(From, To).
+        edge(From, To) :- \\+ compound(From), between(0, 109, From), next(From, To).
+        next(From, To) :- member(Step, [1, 7]), To is (From + Step) mod 110.
+        next(From, end(From)) :- From mod 55 =:= 0.";
+    check(
+        program,
+        &[("findall(A-B, path(A, B), All), sort(All, Set), length(All, X), length(Set, X)", "12320")],
+    );
+}

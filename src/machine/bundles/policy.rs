@@ -11,7 +11,9 @@ pub const FIRST_TRIAL_CALLS: u64 = 1 << 13;
 /// A marker costs as much as a few calls, so a busy site gets one only this often.
 const CALLS_PER_MARKER: u64 = 256;
 const FIRST_BUDGET: f64 = 8e-3;
-const BUDGET_SHARE: f64 = 0.04;
+const BUDGET_SHARE: f64 = 0.025;
+/// A trial gets no more than its budget while a call has fewer paths on average.
+const PROMISING_WIDTH: u64 = 16;
 const LARGEST_ADVANCE: f64 = 80e-3;
 /// Going back to one path repeats all the work so far, so a run that is under way may lose more.
 const SLACK_UNDER_WAY: f64 = 20e-3;
@@ -60,7 +62,7 @@ pub struct Ledger {
     proof: Option<u64>,
     steps: u64,
     calls: u64,
-    seconds: f64,
+    pub seconds: f64,
     /// Gain less time, with the latest steps counting most.
     trend: f64,
 }
@@ -154,6 +156,11 @@ impl Policy {
         self.calls += counts.path_steps / 16;
     }
 
+    /// Books the time that a lost trial took besides its search: to compile, and to free its memory.
+    pub fn charge(&mut self, seconds: f64) {
+        self.lost += seconds.max(0.0);
+    }
+
     /// Learns from a run so far. It either `goes_on`, or all its time was for nothing.
     pub fn review(&mut self, site: usize, ledger: &mut Ledger, goes_on: bool) {
         let site = &mut self.sites[site];
@@ -181,6 +188,9 @@ impl Ledger {
 
     pub fn is_losing(&self) -> bool {
         match self.proof {
+            Some(_) if self.calls < PROMISING_WIDTH * self.steps => {
+                self.seconds > self.gain() / 1.2 + self.slack
+            }
             // A search starts narrow. One that is making up for that gets more time.
             Some(_) => {
                 let slack = self.slack * if self.trend > 0.0 { 4.0 } else { 1.0 };

@@ -139,10 +139,16 @@ impl Machine {
             self.stacks.backtrack(&mut self.heap, &mut self.registers.0);
             self.pop_special();
             self.hand_to_bundles(marker, bundled, &origins);
-        } else if let State::Watching { timed_from, .. } = &mut self.marker(special).state {
-            *timed_from = Some((calls, thread_time()));
+            return Ok(true);
         }
-        Ok(has_won)
+        let searched = bundled.ledger.seconds;
+        drop(bundled);
+        let end = thread_time();
+        self.bundles.policy.charge(end.saturating_sub(now).as_secs_f64() - searched);
+        if let State::Watching { timed_from, .. } = &mut self.marker(special).state {
+            *timed_from = Some((calls, end));
+        }
+        Ok(false)
     }
 
     /// Runs to the first answer after the `skip` that have been used, or to the end, if that pays.
