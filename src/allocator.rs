@@ -1,22 +1,22 @@
-//! The command's allocator: glibc's, on huge pages.
+//! The command's allocator: glibc's for small blocks and a mapping for each large one, on huge pages.
 //!
 //! Many Linux systems give huge pages only on request. Without them a short search spends a fifth
 //! of its time on page faults. The library leaves the choice of allocator to whoever embeds it.
 #![allow(unsafe_code)]
 
 use std::alloc::{GlobalAlloc, Layout, System};
+use std::ptr;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
+const SMALLEST_PAGE: usize = 4 << 10;
 const HUGE_PAGE: usize = 2 << 20;
-/// A block of this size is a mapping of its own. Smaller ones share a heap.
+/// A block of this size is a mapping of its own, which grows without a copy and leaves no hole.
 const MAPPED: usize = 1 << 20;
-/// A heap grows in steps of this size, since a page can be asked for only once it is mapped, and
-/// only before it is touched.
-const STEP: usize = 64 << 20;
-/// So much is asked for beyond the newest block. A mapping gets huge pages from this size on.
-const AHEAD: usize = 2 * HUGE_PAGE;
-/// The many smaller blocks are not worth a look.
-const NOTICED: usize = 4 << 10;
+/// A heap grows in steps of this size, since a huge page can be asked for only once it is mapped,
+/// and only before it is touched.
+const STEP: libc::c_int = 64 << 20;
+/// So many huge pages of a heap are asked for at a time.
+const AHEAD: usize = 3;
 
 #[global_allocator]
 static ALLOCATOR: HugePages = HugePages;
@@ -26,56 +26,88 @@ static ASKED: [AtomicUsize; 256] = [const { AtomicUsize::new(0) }; 256];
 struct HugePages;
 
 pub fn configure() {
-    for (setting, bytes) in [(libc::M_MMAP_THRESHOLD, MAPPED), (libc::M_TOP_PAD, STEP)] {
-        // SAFETY: these settings only change when memory is fetched and returned.
-        unsafe { libc::mallopt(setting, bytes as libc::c_int) };
-    }
+    // SAFETY: this setting only changes when memory is fetched and returned.
+    unsafe { libc::mallopt(libc::M_TOP_PAD, STEP) };
 }
 
-// SAFETY: each method passes its caller's promises on to the system allocator, and returns its block.
+// SAFETY: a block's layout tells where it came from, and it goes back there. The caller's promises are
+// passed on to the system allocator. A mapping is private, zeroed, and aligned to a page.
 unsafe impl GlobalAlloc for HugePages {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        unsafe { noticed(System.alloc(layout), layout.size()) }
+        if is_mapped(layout) {
+            map(layout.size())
+        } else {
+            in_heap(unsafe { System.alloc(layout) }, layout.size())
+        }
     }
 
     #[inline]
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-        unsafe { noticed(System.alloc_zeroed(layout), layout.size()) }
-    }
-
-    #[inline]
-    unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        unsafe { noticed(System.realloc(block, layout, size), size) }
+        if is_mapped(layout) { map(layout.size()) } else { unsafe { System.alloc_zeroed(layout) } }
     }
 
     #[inline]
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
-        unsafe { System.dealloc(block, layout) }
+        if is_mapped(layout) {
+            debug_assert!(block.addr().is_multiple_of(SMALLEST_PAGE));
+            unsafe { libc::munmap(block.cast(), layout.size()) };
+        } else {
+            unsafe { System.dealloc(block, layout) }
+        }
+    }
+
+    #[inline]
+    unsafe fn realloc(&self, block: *mut u8, old: Layout, size: usize) -> *mut u8 {
+        let Ok(new) = Layout::from_size_align(size, old.align()) else { return ptr::null_mut() };
+        match (is_mapped(old), is_mapped(new)) {
+            (false, false) => in_heap(unsafe { System.realloc(block, old, size) }, size),
+            (true, true) => {
+                mapped(unsafe { libc::mremap(block.cast(), old.size(), size, libc::MREMAP_MAYMOVE) }, size)
+            }
+            _ => unsafe {
+                let moved = self.alloc(new);
+                if !moved.is_null() {
+                    ptr::copy_nonoverlapping(block, moved, size.min(old.size()));
+                    self.dealloc(block, old);
+                }
+                moved
+            },
+        }
     }
 }
 
-/// # Safety
-/// `block` is null, or a block of the system allocator.
 #[inline]
-unsafe fn noticed(block: *mut u8, size: usize) -> *mut u8 {
-    if size >= AHEAD && !block.is_null() {
-        // SAFETY: the block is from `malloc`.
-        let (page, usable) =
-            unsafe { (libc::sysconf(libc::_SC_PAGESIZE) as usize, libc::malloc_usable_size(block.cast())) };
-        debug_assert!(usable >= size);
-        // The whole mapping, since one that is in two parts cannot be moved when the block grows.
-        ask_for_huge_pages(block.addr() / page * page, block.addr() + usable);
-    } else if (NOTICED..MAPPED).contains(&size) {
-        let number = block.addr() / HUGE_PAGE;
-        if ASKED[number % ASKED.len()].swap(number, Relaxed) != number {
-            ask_for_huge_pages(number * HUGE_PAGE, (number + 1) * HUGE_PAGE + AHEAD);
-        }
+fn is_mapped(layout: Layout) -> bool {
+    layout.size() >= MAPPED && layout.align() <= SMALLEST_PAGE
+}
+
+fn map(size: usize) -> *mut u8 {
+    let (access, kind) = (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_ANONYMOUS);
+    // SAFETY: a new mapping overlaps nothing.
+    mapped(unsafe { libc::mmap(ptr::null_mut(), size, access, kind, -1, 0) }, size)
+}
+
+fn mapped(mapping: *mut libc::c_void, size: usize) -> *mut u8 {
+    if mapping == libc::MAP_FAILED {
+        return ptr::null_mut();
+    }
+    // The whole of every mapping: one whose parts were advised differently could not be moved.
+    ask_for_huge_pages(mapping.addr(), size);
+    mapping.cast()
+}
+
+/// The many blocks of under a page are not worth a look.
+#[inline]
+fn in_heap(block: *mut u8, size: usize) -> *mut u8 {
+    let number = block.addr() / HUGE_PAGE;
+    if size >= SMALLEST_PAGE && ASKED[number % ASKED.len()].swap(number, Relaxed) != number {
+        ask_for_huge_pages(number * HUGE_PAGE, AHEAD * HUGE_PAGE);
     }
     block
 }
 
-fn ask_for_huge_pages(start: usize, end: usize) {
+fn ask_for_huge_pages(start: usize, length: usize) {
     // SAFETY: this advice changes no byte at any address. Where it is refused the pages stay small.
-    unsafe { libc::madvise(std::ptr::without_provenance_mut(start), end - start, libc::MADV_HUGEPAGE) };
+    unsafe { libc::madvise(ptr::without_provenance_mut(start), length, libc::MADV_HUGEPAGE) };
 }

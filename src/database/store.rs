@@ -21,6 +21,8 @@ const ALIVE: Generation = Generation::MAX;
 const SMALLEST_INDEXED: usize = 8;
 /// The keys of so many arguments are kept side by side.
 const MOST_KEYS: usize = 4;
+/// The keys of more clauses would not stay in the cache, so they are not worth their memory.
+const MOST_CLAUSES_KEYED: usize = 1 << 18;
 /// Stands for the key of a variable.
 const NO_KEY: Cell = Cell::variable(0);
 /// An argument that differs in so many clauses is taken to differ in all.
@@ -147,7 +149,10 @@ impl Store {
                 }
             }
         }
-        if self.keys.is_none() && (1..=self.living / 2).contains(&most_keys) {
+        if self.keys.is_none()
+            && self.living <= MOST_CLAUSES_KEYED
+            && (1..=self.living / 2).contains(&most_keys)
+        {
             self.keep_keys(arguments.len().min(MOST_KEYS));
         }
         cursor
