@@ -1,6 +1,6 @@
 //! Times Multipath beside whichever of SWI-Prolog and GNU Prolog are installed.
 //!
-//! `cargo bench --bench speed [search|styles|classic|system|widths]...`. Times are seconds for the
+//! `cargo bench --bench speed -- [search|styles|classic|system|widths]...`. Times are seconds for the
 //! whole process, and every output is checked against the peers'.
 
 mod support;
