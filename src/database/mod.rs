@@ -3,6 +3,7 @@
 //! Names live in two [`Space`]s, so that a program can define its own `append/3` while the library
 //! goes on using the original.
 
+mod aspect;
 mod builtin;
 mod conversion;
 mod form;

@@ -1,4 +1,4 @@
-//! The clauses of one predicate, under the logical update view, with an index on any argument.
+//! The clauses of one predicate, under the logical update view, with indexes on whatever goals bind.
 //!
 //! Clauses never move: order is given by links. So a [`Cursor`] stays valid through any number of
 //! additions and erasures, and only [`Store::compact`] has to wait until there is none.
@@ -8,6 +8,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::Clause;
+use super::aspect::Aspect;
 use crate::term::{Cell, Terms};
 
 pub type Generation = u64;
@@ -19,6 +20,10 @@ const NONE: Slot = Slot::MAX;
 const ALIVE: Generation = Generation::MAX;
 /// Below this many clauses a scan is as quick as a hash probe.
 const SMALLEST_INDEXED: usize = 8;
+/// The same for a combination of arguments, whose key takes longer to find.
+const SMALLEST_COMBINED: usize = 32;
+/// Every index slows each change, so a store gets no further combination once it has so many indexes.
+const MOST_INDEXES: usize = 12;
 /// The keys of so many arguments are kept side by side.
 const MOST_KEYS: usize = 4;
 /// The keys of more clauses would not stay in the cache, so they are not worth their memory.
@@ -40,7 +45,7 @@ pub struct Store {
     all: Chain,
     links: Vec<Slot>,
     /// Built on first use, and kept up from then on.
-    indexes: Vec<ArgumentIndex>,
+    indexes: Vec<Index>,
     /// Built once a goal has several clauses to look through, and kept up from then on.
     keys: Option<Keys>,
     living: usize,
@@ -68,11 +73,12 @@ struct Chain {
     last: Slot,
 }
 
-struct ArgumentIndex {
-    argument: usize,
+struct Index {
+    aspect: Aspect,
     keyed: FxHashMap<Cell, Chain>,
-    /// The clauses with a variable in this argument.
+    /// The clauses with a variable in this aspect, and how many of them there have been.
     open: Chain,
+    opened: usize,
     links: Vec<Slot>,
 }
 
@@ -138,16 +144,15 @@ impl Store {
         let mut most_keys = 0;
         for (argument, &cell) in arguments.iter().enumerate() {
             let Some(key) = terms.key(cell) else { continue };
-            let number = self.index_on(argument);
-            let index = &self.indexes[number];
-            if index.keyed.len() > most_keys {
-                most_keys = index.keyed.len();
-                let keyed = index.keyed.get(&key).map_or(NONE, |chain| chain.first);
-                (cursor.index, cursor.keyed, cursor.open) = (Some(number as u16), keyed, index.open.first);
-                if most_keys * SMALLEST_INDEXED >= self.living {
-                    break;
-                }
+            if self.narrow(&mut cursor, &mut most_keys, Aspect::Principal(argument), key) {
+                break;
             }
+        }
+        if most_keys * SMALLEST_INDEXED < self.living
+            && self.living >= SMALLEST_COMBINED
+            && let Some((aspect, key)) = self.combination(terms, arguments)
+        {
+            self.narrow(&mut cursor, &mut most_keys, aspect, key);
         }
         if self.keys.is_none()
             && self.living <= MOST_CLAUSES_KEYED
@@ -236,8 +241,7 @@ impl Store {
         self.all.link(slot, end, &mut self.links);
         for index in &mut self.indexes {
             index.links.push(NONE);
-            let (chain, links) = index.chain_of(&entry.clause);
-            chain.link(slot, end, links);
+            index.link(slot, &entry.clause, end);
         }
         self.keys.iter_mut().for_each(|keys| keys.add(&entry.clause));
         self.entries.push(entry);
@@ -250,24 +254,42 @@ impl Store {
         self.keys = Some(keys);
     }
 
+    /// Moves a cursor to another index, if that has more keys. Says whether it is selective enough.
     #[inline]
-    fn index_on(&mut self, argument: usize) -> usize {
-        let found = self.indexes.iter().position(|index| index.argument == argument);
-        found.unwrap_or_else(|| self.add_index(argument))
+    fn narrow(&mut self, cursor: &mut Cursor, most_keys: &mut usize, aspect: Aspect, key: Cell) -> bool {
+        let number = self.find_index(aspect).unwrap_or_else(|| self.add_index(aspect));
+        let index = &self.indexes[number];
+        if index.keyed.len() > *most_keys && index.opened * *most_keys < self.entries.len() {
+            *most_keys = index.keyed.len();
+            let keyed = index.keyed.get(&key).map_or(NONE, |chain| chain.first);
+            (cursor.index, cursor.keyed, cursor.open) = (Some(number as u16), keyed, index.open.first);
+        }
+        *most_keys * SMALLEST_INDEXED >= self.living
+    }
+
+    #[inline(never)]
+    fn combination(&self, terms: &impl Terms, arguments: &[Cell]) -> Option<(Aspect, Cell)> {
+        let aspect = Aspect::combining(terms, arguments)
+            .filter(|&aspect| self.indexes.len() < MOST_INDEXES || self.find_index(aspect).is_some())?;
+        Some((aspect, aspect.key(terms, arguments)?))
+    }
+
+    #[inline]
+    fn find_index(&self, aspect: Aspect) -> Option<usize> {
+        self.indexes.iter().position(|index| index.aspect == aspect)
     }
 
     #[cold]
-    fn add_index(&mut self, argument: usize) -> usize {
+    fn add_index(&mut self, aspect: Aspect) -> usize {
         let links = vec![NONE; self.entries.len()];
         let mut index =
-            ArgumentIndex { argument, keyed: FxHashMap::default(), open: Chain::default(), links };
+            Index { aspect, keyed: FxHashMap::default(), open: Chain::default(), opened: 0, links };
         for (seen, (slot, clause)) in self.living().enumerate() {
             // A table that grows holds its old and its new memory at once, so size it early for a unique key.
             if seen == KEY_SAMPLE && index.keyed.len() == seen {
                 index.keyed.reserve(self.living - seen);
             }
-            let (chain, links) = index.chain_of(clause);
-            chain.link(slot, End::Back, links);
+            index.link(slot, clause, End::Back);
         }
         self.indexes.push(index);
         self.indexes.len() - 1
@@ -311,9 +333,15 @@ fn agree(one: Cell, other: Cell) -> bool {
     (one == other) | (one == NO_KEY) | (other == NO_KEY)
 }
 
-impl ArgumentIndex {
+impl Index {
+    fn link(&mut self, slot: Slot, clause: &Clause, end: End) {
+        let (chain, links) = self.chain_of(clause);
+        chain.link(slot, end, links);
+        self.opened += usize::from(self.open.first == slot || self.open.last == slot);
+    }
+
     fn chain_of(&mut self, clause: &Clause) -> (&mut Chain, &mut [Slot]) {
-        let chain = match clause.term.key(clause.head_arguments()[self.argument]) {
+        let chain = match self.aspect.key(&clause.term, clause.head_arguments()) {
             Some(key) => self.keyed.entry(key).or_default(),
             None => &mut self.open,
         };

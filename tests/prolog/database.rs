@@ -1,5 +1,7 @@
 //! Changing clauses and other state while a program runs.
 
+use fastrand::Rng;
+
 use crate::support::{Run, check};
 
 #[test]
@@ -20,6 +22,65 @@ fn a_goal_sees_the_clauses_of_its_call() {
             ("assertz(fixed(2))", "error: permission_error(modify,static_procedure,fixed/1)"),
             ("assertz((a :- 1))", "error: type_error(callable,1)"),
             ("clause(atom(_), _)", "error: permission_error(access,private_procedure,atom/1)"),
+        ],
+    );
+}
+
+#[test]
+fn indexes_find_the_facts_that_unify_in_their_order() {
+    let mut random = Rng::with_seed(5);
+    let mut program = String::from(
+        ":- dynamic fact/4.
+         same(Goal, X) :-
+             findall(N, ( arg(4, Goal, N), Goal ), Found),
+             findall(Fact, ( Fact = fact(_, _, _, _), Fact ), Facts),
+             findall(N, ( arg(4, Goal, N), member(Goal, Facts) ), Wanted),
+             ( Found == Wanted -> X = same ; X = Found-Wanted ).\n",
+    );
+    let mut arguments = |variables: u32| {
+        let terms = [0, 1, 2].map(|depth| nested_term(&mut random, depth, variables));
+        format!("{}, {}, {}", terms[2], terms[0], terms[1])
+    };
+    program.extend((0..300).map(|number| format!("fact({}, {number}).\n", arguments(1))));
+    let goals: Vec<String> = (300..600)
+        .map(|number| {
+            let change = match number % 3 {
+                0 => format!("asserta(fact({}, {number}))", arguments(1)),
+                1 => format!("assertz(fact({}, {number}))", arguments(1)),
+                _ => format!("ignore(retract(fact({}, _)))", arguments(30)),
+            };
+            format!("{change}, same(fact({}, _), X)", arguments(15))
+        })
+        .collect();
+    check(&program, &goals.iter().map(|goal| (goal.as_str(), "same")).collect::<Vec<_>>());
+}
+
+/// Each subterm is a variable with a chance of `variables` in a hundred.
+fn nested_term(random: &mut Rng, depth: u32, variables: u32) -> String {
+    if random.u32(..100) < variables {
+        return "_".into();
+    }
+    if depth == 0 || random.u32(..10) == 0 {
+        return ["1", "a", "2.5"][random.usize(..3)].into();
+    }
+    let [first, second] = [depth - 1, 0].map(|depth| nested_term(random, depth, variables));
+    if random.u32(..5) == 0 { format!("[{first}|{second}]") } else { format!("p({first}, {second})") }
+}
+
+#[test]
+fn facts_are_told_apart_inside_their_arguments() {
+    check(
+        ":- dynamic cell/2, grid/3, seen/1.
+         fill :-
+             forall(( between(1, 20, X), between(1, 20, Y) ),
+                    ( assertz(cell(p(X, Y), X)), assertz(grid(X, Y, X)), numlist(0, X, L), assertz(seen(L-Y)) )).
+         alone(Goal) :- call_cleanup(Goal, Done = true), Done == true.",
+        &[
+            ("fill, alone(cell(p(3, 4), X))", "3"),
+            ("alone(grid(5, 4, X))", "5"),
+            ("alone(seen([0, 1, 2]-7))", "true"),
+            ("findall(Y, cell(p(Y, 20), _), Ys), sum_list(Ys, X)", "210"),
+            ("L = [0|L], seen(L-1)", "false"),
         ],
     );
 }
