@@ -31,7 +31,7 @@ pub use skeleton::{Skeleton, is_control};
 use self::code::UnitId;
 use self::lower::{ClauseSource, Context};
 use crate::analysis::{Analysis, EntryId, Known};
-use crate::database::{BadBody, Clause, Database, Definition, Form, Generation, Space};
+use crate::database::{BadBody, Clause, Database, Definition, Form, Generation, PredicateId, Space};
 use crate::term::{Cell, Error, Fault, Functor};
 
 /// The most arguments that a predicate can have.
@@ -125,6 +125,14 @@ impl Compiler<'_> {
             self.program.code.addresses[target.0 as usize] = address;
         }
         Ok(address)
+    }
+
+    /// The predicate that a target runs.
+    pub fn predicate(&mut self, target: Target) -> PredicateId {
+        match self.program.code.callee(target) {
+            Callee::Name(space, functor) => self.database.resolve(space, functor),
+            Callee::Entry(entry) => self.analysis.entry(self.database, entry).predicate,
+        }
     }
 
     /// How many registers hold arguments when a target is called.

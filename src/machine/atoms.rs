@@ -42,9 +42,14 @@ impl Machine {
 
     /// Makes the atoms of some terms permanent.
     pub fn keep_atoms_of(&mut self, terms: &[Cell]) {
+        if !self.holds_atoms() {
+            return;
+        }
         for &term in terms {
-            if self.holds_atoms() {
+            if term.is_pointer() {
                 self.keep_atoms_in(&Record::new(&self.heap, term));
+            } else if let Some(atom) = term.as_atom() {
+                self.atoms.held.keep_for_good(atom);
             }
         }
     }

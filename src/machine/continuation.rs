@@ -6,7 +6,9 @@ use smallvec::SmallVec;
 
 use super::Machine;
 use super::choices::{Attempt, Kind};
-use crate::compile::{Address, BACKTRACK, Content, FrameSlot, LEAVE_SCOPE, SOLVED};
+use super::stacks::Registers;
+use crate::compile::{Address, BACKTRACK, Content, FrameSlot, Instruction, LEAVE_SCOPE, Loads, SOLVED};
+use crate::database::{PredicateId, Space};
 use crate::term::{Cell, Terms};
 
 /// The present state of the running clause's callers, as far as a continuation has to know it.
@@ -36,6 +38,14 @@ struct Frame {
     live_slots: u32,
 }
 
+/// A continuation that makes one call at most, and then returns to the delimiter's clause.
+pub struct Remainder {
+    /// A predicate of the program, and its arguments.
+    pub call: Option<(PredicateId, SmallVec<[Cell; 8]>)>,
+    /// How many slots the delimiter's clause still uses.
+    pub slots: usize,
+}
+
 /// Something between a goal and a delimiter that needs all the goal's solutions before it can go on.
 #[derive(Clone, Copy)]
 pub enum Obstacle {
@@ -56,11 +66,6 @@ impl Continuation {
     #[inline]
     pub fn is_spent(&self) -> bool {
         self.has_committed.as_ref().is_some_and(|has_committed| has_committed.get())
-    }
-
-    /// If nothing lies between the running clause and the delimiter's, how many slots the latter uses.
-    pub fn slots_of_direct_caller(&self) -> Option<usize> {
-        if let [_, caller] = &self.frames[..] { Some(caller.live_slots as usize) } else { None }
     }
 }
 
@@ -115,6 +120,45 @@ impl Machine {
             }
             (frame, address) = stacks.caller(frame);
         }
+    }
+
+    /// What a continuation that has just been copied does after the running clause, if that is so little.
+    pub fn remainder(&mut self, continuation: &Continuation) -> Option<Remainder> {
+        let (call, delimiter) = match &continuation.frames[..] {
+            _ if continuation.commits() => return None,
+            [_, delimiter] => (None, delimiter),
+            [_, _, delimiter] => (Some(self.last_call(self.stacks.caller(self.stacks.frame))?), delimiter),
+            _ => return None,
+        };
+        Some(Remainder { call, slots: delimiter.live_slots as usize })
+    }
+
+    /// The call that a clause makes from `address` on, if all else that it does is to pass arguments.
+    fn last_call(
+        &mut self,
+        (frame, address): (usize, Address),
+    ) -> Option<(PredicateId, SmallVec<[Cell; 8]>)> {
+        let (code, stacks, registers) = (&self.program.code, &self.stacks, &mut self.registers);
+        let load = |registers: &mut Registers, loads: &Loads| {
+            loads.each(|_, (to, slot)| registers[to] = stacks.slot_of(frame, slot.into()));
+        };
+        let mut instructions = code.instructions[address as usize..].iter();
+        let target = loop {
+            match *instructions.next()? {
+                Instruction::Load(ref loads) => load(registers, loads),
+                Instruction::Move(ref moves) => moves.each(|_, (to, from)| registers[to] = registers[from]),
+                Instruction::PutConstant { to, constant } => registers[to] = constant,
+                Instruction::PutVariable { to } => registers[to] = self.heap.variable(),
+                Instruction::LastCall { target, ref loads } => {
+                    load(registers, loads);
+                    break target;
+                }
+                _ => return None,
+            }
+        };
+        let id = self.compiler().predicate(target);
+        let predicate = &self.database[id];
+        (predicate.space == Space::User).then(|| (id, self.registers.0[..predicate.functor.arity()].into()))
     }
 
     /// Ends a `Nondet` built-in by going on with a continuation, which must end in failure. The arguments

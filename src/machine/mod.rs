@@ -34,7 +34,7 @@ use rustc_hash::FxHashMap;
 
 pub use bundles::MOST_EVENTS_LOGGED;
 pub use choices::Attempt;
-pub use continuation::{Continuation, Delimiter, Obstacle};
+pub use continuation::{Continuation, Delimiter, Obstacle, Remainder};
 pub use flags::{Flags, OccursCheck, Order, Unknown};
 pub use limits::Counters;
 pub use query::Query;

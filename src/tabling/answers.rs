@@ -1,6 +1,6 @@
 //! The answers of an unfinished table.
 
-use super::rows::{Rows, is_flat};
+use super::rows::{Batch, Rows, is_flat};
 use crate::term::Cell;
 
 /// The index of so many answers is out of the cache, so further ones are looked up in batches, whose
@@ -12,8 +12,8 @@ const BATCH: usize = 32;
 #[derive(Default)]
 pub struct Answers {
     rows: Rows,
-    /// Flat rows that have yet to be looked up, and how many they are.
-    offered: (Vec<Cell>, usize),
+    /// The rows that have yet to be looked up.
+    offered: Batch,
     /// Under mode-directed tabling, the distinct keys, each with the number of its latest answer.
     keys: Rows,
     latest: smallvec::SmallVec<[usize; 2]>,
@@ -28,12 +28,19 @@ impl Answers {
             self.settle();
             return self.rows.insert(answer).1;
         }
-        self.offered.0.extend(answer.iter().copied());
-        self.offered.1 += 1;
-        if self.offered.1 == BATCH {
+        self.offered.push(answer.iter().copied());
+        if self.offered.len() == BATCH {
             self.settle();
         }
         true
+    }
+
+    /// Empties a batch into the table, and says whether any answer was new.
+    pub fn add_all(&mut self, batch: &mut Batch) -> bool {
+        self.settle();
+        let before = self.len();
+        self.rows.insert_all(batch);
+        self.len() > before
     }
 
     /// Roughly how many cells of memory they take.
@@ -72,8 +79,10 @@ impl Answers {
         Some(answer)
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.rows.len() == 0
+    /// Not counting the rows that have yet to be looked up.
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.rows.len()
     }
 
     pub fn finish(mut self) -> Rows {
@@ -89,10 +98,8 @@ impl Answers {
 
     #[inline]
     fn settle(&mut self) {
-        let (cells, count) = (&mut self.offered.0, std::mem::take(&mut self.offered.1));
-        if count > 0 {
-            self.rows.insert_all(cells, count);
-            cells.clear();
+        if self.offered.len() > 0 {
+            self.rows.insert_all(&mut self.offered);
         }
     }
 }

@@ -19,9 +19,10 @@ use std::rc::Rc;
 
 use smallvec::SmallVec;
 
+use super::join::{Halt, Join};
 use super::rows::{Encoder, Rows, is_flat, unify_with_row};
 use super::tables::{ConsumerId, Duty, Entry, Position, Sequel, Suspension, Tables};
-use crate::machine::{Attempt, Machine, Obstacle, Outcome};
+use crate::machine::{Attempt, Machine, Obstacle, Outcome, Remainder};
 use crate::term::{Atom, Cell, Error, Fault, Functor, Record, Tag, Terms, atom, term_variables};
 
 /// So many answers go from table to table before the machine gets a chance to notice an interrupt.
@@ -203,19 +204,22 @@ fn wait(
         Err(Obstacle::Query) => return Err(refusal(machine, "wait_for", call)),
     };
     // Without modes, a tabled predicate's clause keeps just its table and its answer while the worker runs.
-    let is_last_call =
-        !values.is_compound() && !continuation.commits() && continuation.slots_of_direct_caller() == Some(2);
-    let target = terms.last_chunk().filter(|_| is_last_call).and_then(|&[first, second]| {
+    let remainder = machine.remainder(&continuation).filter(|it| it.slots == 2 && !values.is_compound());
+    let ending = remainder.zip(terms.last_chunk()).and_then(|(Remainder { call, .. }, &[first, second])| {
         let as_table = |term| Some(machine.heap.deref(term).as_int()? as Position);
-        as_table(first).zip(Some(second)).or(as_table(second).zip(Some(first)))
+        Some((call, as_table(first).zip(Some(second)).or(as_table(second).zip(Some(first)))?))
     });
-    let (sequel, terms) = match target {
-        Some((target, answer)) => (Sequel::Store(target), vec![template, answer]),
-        None => (Sequel::Run(continuation), terms),
+    let join = ending.as_ref().and_then(|(call, target)| {
+        let call = call.as_ref().map(|(predicate, arguments)| (*predicate, &arguments[..]));
+        Join::new(&machine.heap, template, call, *target)
+    });
+    let (sequel, terms) = match ending {
+        Some((None, (target, answer))) => (Sequel::Store(target), vec![template, answer]),
+        _ => (Sequel::Run(continuation), terms),
     };
     let terms = machine.heap.compound(Atom::CURLY, &terms);
     refuse_attributes(machine, terms, call)?;
-    tables.suspend(table, Suspension { sequel, terms: Record::new(&machine.heap, terms) });
+    tables.suspend(table, Suspension { sequel, terms: Record::new(&machine.heap, terms), join });
     machine.reserve(tables.size())
 }
 
@@ -239,6 +243,11 @@ fn resume(machine: &mut Machine, shared: Shared, id: ConsumerId, suspension: Rc<
     let terms = machine.heap.load(&suspension.terms);
     machine.retry([terms], move |machine, [terms]| {
         let state = &mut *shared.borrow_mut();
+        match suspension.join.as_ref().map(|join| join.run(machine, &mut state.tables, id)).transpose()? {
+            Some(Halt::Exhausted) => return Ok(Attempt::Last(false)),
+            Some(Halt::Paused) => return Ok(Attempt::More(false)),
+            Some(Halt::Unsuited) | None => {}
+        }
         let continuation = match suspension.sequel {
             Sequel::Run(ref continuation) if continuation.is_spent() => return Ok(Attempt::Last(false)),
             Sequel::Run(ref continuation) => continuation,

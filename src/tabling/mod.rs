@@ -8,6 +8,7 @@
 
 mod answers;
 mod evaluation;
+mod join;
 mod rows;
 mod tables;
 

@@ -11,6 +11,7 @@ use crate::term::{Atom, Cell, Heap, Terms};
 
 /// Up to this many rows are searched without an index. Most tables have a single answer.
 const MOST_UNINDEXED: usize = 4;
+const GLANCED_AT_ONCE: usize = u64::BITS as usize;
 
 /// Turns a tuple of terms into a row: an array of cells that variants share.
 ///
@@ -64,6 +65,30 @@ pub fn unify_with_row(machine: &mut Machine, tuple: impl Tuple, row: &[Cell]) ->
     }
     let copy = row[0].shifted(machine.heap.append(row));
     tuple.zip(copy.index() + 1..).all(|(at, copied)| machine.unify(machine.heap[at], machine.heap[copied]))
+}
+
+/// Flat rows of one length, on their way into [`Rows`].
+#[derive(Default)]
+pub struct Batch {
+    cells: Vec<Cell>,
+    count: usize,
+}
+
+impl Batch {
+    #[inline]
+    pub fn push(&mut self, row: impl Iterator<Item = Cell>) {
+        self.cells.extend(row);
+        self.count += 1;
+    }
+
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.count
+    }
+
+    pub fn cells(&self) -> &[Cell] {
+        &self.cells
+    }
 }
 
 /// Rows, numbered in the order of their arrival.
@@ -140,20 +165,30 @@ impl Rows {
         (self.count - 1, true)
     }
 
-    /// Inserts up to 64 rows of one length, which is not zero.
-    pub fn insert_all(&mut self, cells: &[Cell], count: usize) {
-        let rows = cells.chunks(cells.len() / count);
-        // These look-ups branch on nothing that they read from the entries, so they run side by side.
-        let glance = |row: &[Cell]| {
-            let fingerprint = Fingerprint::of(row);
-            let first = self.index.iter_hash(fingerprint.hash()).next();
-            first.is_some_and(|found| (found.fingerprint == fingerprint) & fingerprint.is_exact())
-        };
-        let known =
-            rows.clone().enumerate().fold(0u64, |known, (at, row)| known | u64::from(glance(row)) << at);
-        for (_, row) in rows.enumerate().filter(|(at, _)| known >> at & 1 == 0) {
-            self.insert(row);
+    /// Inserts the rows of a batch, and empties it.
+    pub fn insert_all(&mut self, batch: &mut Batch) {
+        let width = batch.cells.len() / batch.count.max(1);
+        let row = |number: usize| &batch.cells[number * width..][..width];
+        for first in (0..batch.count).step_by(GLANCED_AT_ONCE) {
+            let numbers = 0..GLANCED_AT_ONCE.min(batch.count - first);
+            let mut unknown =
+                numbers.fold(0u64, |all, at| all | u64::from(!self.glance(row(first + at))) << at);
+            while unknown != 0 {
+                self.insert(row(first + unknown.trailing_zeros() as usize));
+                unknown &= unknown - 1;
+            }
         }
+        batch.cells.clear();
+        batch.count = 0;
+    }
+
+    /// Whether a row is in the first place to look. Nothing branches on the entry that is read, so several
+    /// glances wait for memory side by side.
+    #[inline]
+    fn glance(&self, row: &[Cell]) -> bool {
+        let fingerprint = Fingerprint::of(row);
+        let first = self.index.iter_hash(fingerprint.hash()).next();
+        first.is_some_and(|found| (found.fingerprint == fingerprint) & fingerprint.is_exact())
     }
 
     /// Adds a row without looking for an equal one.

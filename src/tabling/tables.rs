@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 use std::rc::Rc;
 
 use super::answers::Answers;
+use super::join::Join;
 use super::rows::Rows;
 use crate::machine::{Continuation, Delimiter};
 use crate::term::{Cell, Record, Terms};
@@ -57,6 +58,8 @@ pub struct Suspension {
     pub sequel: Sequel,
     /// A compound of the term that takes the answer, then the sequel's terms.
     pub terms: Record,
+    /// A quicker way to do the same, for the answers that suit it.
+    pub join: Option<Join>,
 }
 
 pub enum Sequel {
@@ -152,7 +155,7 @@ impl Tables {
         let id = self.consumers.len();
         self.consumers.push(Consumer { table, suspension: Rc::new(suspension), seen: 0 });
         match self.components.last_mut() {
-            Some(component) if !self.unfinished[table].answers.is_empty() => component.ready.push_back(id),
+            Some(component) if self.unfinished[table].answers.len() > 0 => component.ready.push_back(id),
             _ => self.unfinished[table].idle.push(id),
         }
     }
@@ -167,6 +170,18 @@ impl Tables {
             idle.push(id);
         }
         answer
+    }
+
+    /// Makes the answer that a consumer had last its next one.
+    pub fn put_answer_back(&mut self, id: ConsumerId) {
+        self.consumers[id].seen -= 1;
+    }
+
+    /// Whether a consumer's next answer is stored already.
+    #[inline]
+    pub fn has_answer_waiting(&self, id: ConsumerId) -> bool {
+        let Consumer { table, seen, .. } = self.consumers[id];
+        seen < self.unfinished[table].answers.len()
     }
 
     /// Takes the next duty of the innermost running table. Any but `Resume` ends its run.

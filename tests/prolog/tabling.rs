@@ -249,3 +249,82 @@ fn a_large_table_has_each_answer_once() {
         &[("findall(A-B, path(A, B), All), sort(All, Set), length(All, X), length(Set, X)", "12320")],
     );
 }
+
+/// A last call of facts is run as a join. A goal after it keeps the other predicate on the ordinary way.
+#[test]
+fn a_join_with_facts_gives_the_answers_of_the_clause() {
+    let shapes = [
+        ("A, B", "fact(B, C, _)", "A, C"),
+        ("A, B", "fact(C, B, 1)", "C, A"),
+        ("A, B", "fact(B, C, C)", "A, C"),
+        ("A, A", "fact(A, C, D)", "C, D"),
+        ("A, B", "fact(B, A, C)", "C, a"),
+        ("A, _", "fact(A, C, _)", "C, _"),
+        ("0, B", "fact(B, C, _)", "0, C"),
+        ("_, _", "fact(C, C, _)", "C, C"),
+    ];
+    let mut random = Rng::with_seed(4);
+    let (mut program, mut goals) = (String::new(), Vec::new());
+    for round in 0..24 {
+        // Later rounds have terms that a join cannot take.
+        let terms = &["0", "1", "2", "a", "b", "f(a)", "1.5", "_"][..5 + round / 6];
+        let mut term = || terms[random.usize(..terms.len())];
+        if round % 2 == 0 {
+            program += &format!(":- dynamic fact{round}/3.\n");
+        }
+        for _ in 0..[3, 12, 40][round % 3] {
+            program += &format!("fact{round}({}, {}, {}).\n", term(), term(), term());
+        }
+        program += &format!("fact{round}(1, 1, 1).\n");
+        if round % 5 == 4 {
+            program += &format!("fact{round}(X, 3, 1) :- X == 2.\n");
+        }
+        for (number, (consumed, call, answer)) in shapes.iter().enumerate() {
+            let call = call.replace("fact", &format!("fact{round}"));
+            let [joined, plain] = ["joined", "plain"].map(|name| format!("{name}{round}_{number}"));
+            for (name, ending) in [(&joined, ""), (&plain, ", nothing")] {
+                program += &format!(
+                    ":- table {name}/2.
+                     {name}(X, Y) :- fact{round}(X, Y, _).
+                     {name}({answer}) :- {name}({consumed}), {call}{ending}.\n"
+                );
+            }
+            goals.push(format!("same({joined}, {plain}, X)"));
+        }
+    }
+    program += ":- dynamic nothing/0.
+        nothing.
+        same(One, Other, X) :- answers(One, Ones), answers(Other, Others), ( Ones == Others -> X = same ; X = Ones ).
+        answers(Name, Sorted) :-
+            findall(A-B, ( member(A, [_, 0]), call(Name, A, B), numbervars(A-B, 0, _) ), All), msort(All, Sorted).";
+    let program = format!(":- style_check(-singleton).\n{program}");
+    check(&program, &goals.iter().map(|goal| (goal.as_str(), "same")).collect::<Vec<_>>());
+}
+
+#[test]
+fn a_join_sees_facts_as_a_call_would() {
+    let program = "
+        :- table reach/1, lost/1, wide/2.
+        :- dynamic link/2, ring/2, missing/2.
+        reach(B) :- reach(A), link(A, B).
+        reach(0).
+        reach(3) :- reach(2), assertz((link(3, B) :- B is 2 + 2)), assertz(link(4, 5)).
+        link(0, 1).
+        link(1, 2).
+        lost(B) :- lost(A), missing(A, B).
+        missing(0, 1).
+        lost(0).
+        wide(A, C) :- wide(A, B), ring(B, C).
+        wide(A, B) :- ring(A, B).
+        node(Number, Node) :- Kept is Number mod 100, atom_concat(node, Kept, Node).
+        rings :-
+            forall(( between(0, 99, N), member(Step, [1, 7]), node(N, A), node(N + Step, B) ), assertz(ring(A, B))).";
+    check(
+        program,
+        &[
+            ("abolish(missing/2), catch(lost(_), error(X, _), true)", "existence_error(procedure,missing/2)"),
+            ("rings, aggregate_all(count, wide(_, _), X)", "10000"),
+            ("setof(A, reach(A), X)", "[0,1,2,3,4,5]"),
+        ],
+    );
+}

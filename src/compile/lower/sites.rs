@@ -15,7 +15,8 @@ use crate::term::Functor;
 struct Role {
     searches: bool,
     calls_unknown: bool,
-    only_reads_facts: bool,
+    /// How its predicate is defined, if that has nothing but facts.
+    facts: Option<Definition>,
 }
 
 impl Lowering<'_, '_> {
@@ -26,7 +27,13 @@ impl Lowering<'_, '_> {
         let may_loop =
             is_last && roles.len() == goals.len() && roles.last().is_some_and(|role| role.calls_unknown);
         // Each solution of a lone look-up comes back to one path, so only a query gains: it reports bundles.
-        let is_look_up = matches!(roles[..], [Role { only_reads_facts: true, .. }]) && !self.context.is_loose;
+        // Static facts also gain under `findall/3`, where the look-up is never the clause's last goal.
+        let is_look_up = !self.context.is_loose
+            && match roles[..] {
+                [Role { facts: Some(Definition::Dynamic), .. }] => true,
+                [Role { facts: Some(Definition::Static), .. }] => is_last && goals.len() == 1,
+                _ => false,
+            };
         (roles.len().max(1), !may_loop && !is_look_up && roles.iter().any(|role| role.searches))
     }
 
@@ -40,14 +47,9 @@ impl Lowering<'_, '_> {
                 let database = &mut *self.compiler.database;
                 let entry = self.compiler.analysis.entry(database, call.entry);
                 let predicate = &database[entry.predicate];
-                let is_table =
-                    predicate.definition == Definition::Dynamic && database[predicate.store].has_only_facts();
-                let role = Role {
-                    searches: entry.searches,
-                    calls_unknown: entry.calls_unknown,
-                    only_reads_facts: is_table,
-                };
-                (entry.fits_bundles || call.is_native || is_table).then_some(role)
+                let facts = database[predicate.store].has_only_facts().then_some(predicate.definition);
+                let role = Role { searches: entry.searches, calls_unknown: entry.calls_unknown, facts };
+                (entry.fits_bundles || call.is_native || facts == Some(Definition::Dynamic)).then_some(role)
             }
             Goal::Branches(branches) => {
                 let mut role = Role::default();
