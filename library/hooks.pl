@@ -1,8 +1,9 @@
 :- module(hooks,
-          [ at_halt/1, print_message/2, print_message_lines/3, '$run_halt_hooks'/0, '$no_matching_rule'/1
+          [ at_halt/1, print_message/2, print_message_lines/3, '$run_halt_hooks'/0, '$no_matching_rule'/1,
+            '$call_hook'/1, '$message_is_taken'/3
           ]).
 
-:- dynamic hooks_at_halt/1.
+:- dynamic hooks_at_halt/1, hooks_is_in_message_hook/0.
 :- meta_predicate at_halt(0).
 
 %!  at_halt(:Goal) is det.
@@ -18,18 +19,29 @@ at_halt(Goal) :-
 %   Reports an error term, format(Format, Arguments) or what prolog:message//1 makes of Message, as an
 %   `error`, a `warning` or `informational`, unless the program's message_hook/3 succeeds for it.
 print_message(Kind, Message) :-
-    (   predicate_property(prolog:message(_, _, _), defined),
-        call(prolog:message(Message, Lines, []))
+    (   '$call_hook'(prolog:message(Message, Lines, []))
     ->  with_output_to(string(Text), hooks_write_lines(Lines, '')),
         Shown = format('~w', [Text])
     ;   Shown = Message
     ),
-    (   predicate_property(message_hook(_, _, _), defined),
-        hooks_lines(Message, Lines),
-        call(message_hook(Message, Kind, Lines))
+    (   '$message_is_taken'(Message, Kind, Lines)
     ->  true
     ;   '$print_message'(Kind, Shown)
     ).
+
+% The messages that the hook itself causes are printed.
+'$message_is_taken'(Message, Kind, Lines) :-
+    predicate_property(message_hook(_, _, _), defined),
+    \+ hooks_is_in_message_hook,
+    hooks_lines(Message, Lines),
+    setup_call_cleanup(assertz(hooks_is_in_message_hook),
+                       once(message_hook(Message, Kind, Lines)),
+                       retractall(hooks_is_in_message_hook)).
+
+% Fails if the program does not define the hook.
+'$call_hook'(Goal) :-
+    predicate_property(Goal, defined),
+    call(Goal).
 
 hooks_lines(Message, Lines) :-
     (   nonvar(Lines)

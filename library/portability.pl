@@ -1,14 +1,16 @@
 :- module(portability,
           [ setup_call_catcher_cleanup/4, call_cleanup/3, catch_with_backtrace/3, with_mutex/2,
             thread_self/1, (thread_local)/1, (public)/1, (volatile)/1, det/1, abolish/2, nth_clause/3,
-            source_file/2, dcg_translate_rule/2, expand_goal/2, sub_atom_icasechk/3, get_string_code/3
+            source_file/2, dcg_translate_rule/2, expand_goal/2, sub_atom_icasechk/3, get_string_code/3,
+            set_prolog_stack/2, trim_stacks/0, garbage_collect_atoms/0, compile_predicates/1, autoload/1,
+            autoload/2, require/1, (dynamic)/2, atom_prefix/2, message_to_string/2, prompt1/1
           ]).
 
 % Built-ins of SWI-Prolog that follow from others. A program here has one thread of its own.
 
 :- meta_predicate
     setup_call_catcher_cleanup(0, 0, ?, 0), call_cleanup(0, ?, 0), catch_with_backtrace(0, ?, 0),
-    with_mutex(+, 0), thread_local(:), nth_clause(:, ?, ?), source_file(:, ?).
+    with_mutex(+, 0), thread_local(:), nth_clause(:, ?, ?), source_file(:, ?), dynamic(:, +).
 
 %!  setup_call_catcher_cleanup(:Setup, :Goal, ?Catcher, :Cleanup) is nondet.
 %   Like setup_call_cleanup/3, but Cleanup runs only if Catcher unifies with how Goal ended: `exit`, `fail`,
@@ -109,3 +111,64 @@ nth_clause(Head, Position, Reference) :-
 %   Head's predicate was loaded from File.
 source_file(Head, File) :-
     predicate_property(Head, file(File)).
+
+%!  set_prolog_stack(+Stack, +Setting) is det.
+%   With limit(Bytes), sets the flag `stack_limit`, which all stacks share. Other settings have no effect.
+set_prolog_stack(_, Setting) :-
+    (   Setting = limit(Expression)
+    ->  Bytes is min(integer(Expression), 1 << 34),
+        set_prolog_flag(stack_limit, Bytes)
+    ;   true
+    ).
+
+%!  trim_stacks is det.
+%   The same as garbage_collect/0.
+trim_stacks :-
+    garbage_collect.
+
+%!  garbage_collect_atoms is det.
+%   The same as garbage_collect/0.
+garbage_collect_atoms :-
+    garbage_collect.
+
+%!  compile_predicates(+Predicates) is det.
+%   It has no effect, since dynamic predicates are compiled too.
+compile_predicates(_).
+
+%!  autoload(+File) is det.
+%   The same as use_module/1.
+autoload(File) :-
+    use_module(File).
+
+%!  autoload(+File, +Imports) is det.
+%   The same as use_module/2.
+autoload(File, Imports) :-
+    use_module(File, Imports).
+
+%!  require(+Predicates) is det.
+%   It has no effect, since libraries load on first use.
+require(_).
+
+%!  dynamic(:Predicates, +Options) is det.
+%   The same as dynamic/1.
+dynamic(Predicates, _) :-
+    dynamic(Predicates).
+
+%!  atom_prefix(+Atom, +Prefix) is semidet.
+%   Atom starts with Prefix.
+atom_prefix(Atom, Prefix) :-
+    sub_atom(Atom, 0, _, _, Prefix).
+
+%!  message_to_string(+Message, -Text) is det.
+%   The same as message_to_text/2.
+message_to_string(Message, Text) :-
+    message_to_text(Message, Text).
+
+%!  prompt1(+Text) is det.
+%   Shows Text as the prompt for what is read next, if standard input is a terminal.
+prompt1(Text) :-
+    (   stream_property(user_input, tty(true))
+    ->  write(user_output, Text),
+        flush_output(user_output)
+    ;   true
+    ).

@@ -14,8 +14,8 @@ recorda(Key, Value) :-
 %!  recorda(+Key, +Value, -Reference) is det.
 %   Like recorda/2, with a reference for erase/1.
 recorda(Key, Value, Reference) :-
-    records_key(Key, General),
-    asserta(records_entry(General, Value), Reference).
+    records_clause(Key, Value, Clause),
+    asserta(Clause, Reference).
 
 %!  recordz(+Key, +Value) is det.
 %   Keeps a copy of Value after the others under Key.
@@ -25,8 +25,17 @@ recordz(Key, Value) :-
 %!  recordz(+Key, +Value, -Reference) is det.
 %   Like recordz/2, with a reference for erase/1.
 recordz(Key, Value, Reference) :-
+    records_clause(Key, Value, Clause),
+    assertz(Clause, Reference).
+
+% A value with attributed variables is kept as a rule that puts the attributes back.
+records_clause(Key, Value, Clause) :-
     records_key(Key, General),
-    assertz(records_entry(General, Value), Reference).
+    (   term_attvars(Value, [])
+    ->  Clause = records_entry(General, Value)
+    ;   '$detached'(Value, Copy-Goals),
+        Clause = ( records_entry(General, Found) :- '$attach'([Goals]), Found = Copy )
+    ).
 
 %!  recorded(?Key, ?Value) is nondet.
 %   Value is kept under Key.
@@ -36,7 +45,8 @@ recorded(Key, Value) :-
 %!  recorded(?Key, ?Value, ?Reference) is nondet.
 %   Like recorded/2, with a reference for erase/1.
 recorded(Key, Value, Reference) :-
-    clause(records_entry(Key, Value), true, Reference).
+    clause(records_entry(Key, Value), Body, Reference),
+    call(Body).
 
 %!  flag(+Key, -Old, +New) is semidet.
 %   Old is the value under Key, at first 0. It is replaced by New: an atom, or an expression's value.

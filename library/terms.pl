@@ -1,9 +1,9 @@
 :- module(terms,
           [ variant/2, subsumes/2, subsumes_chk/2, same_functor/2, mapargs/3, mapsubterms/3, numbervars/1,
-            nonground/2, numbervars/4, term_singletons/2, var_number/2
+            nonground/2, numbervars/4, term_singletons/2, var_number/2, foldsubterms/4
           ]).
 
-:- meta_predicate mapargs(2, ?, ?), mapsubterms(2, ?, ?).
+:- meta_predicate mapargs(2, ?, ?), mapsubterms(2, ?, ?), foldsubterms(3, +, +, -).
 
 %!  variant(@Left, @Right) is semidet.
 %   The same as =@=.
@@ -48,6 +48,18 @@ mapsubterms(Rewrite, Term0, Term) :-
     ;   compound(Term0)
     ->  mapargs(mapsubterms(Rewrite), Term0, Term)
     ;   Term = Term0
+    ).
+
+%!  foldsubterms(:Step, +Term, +State0, -State) is det.
+%   Folds over each outermost bound part of Term for which call(Step, Part, Before, After) succeeds.
+foldsubterms(Step, Term, State0, State) :-
+    (   nonvar(Term),
+        call(Step, Term, State0, Next)
+    ->  State = Next
+    ;   compound(Term)
+    ->  Term =.. [_|Arguments],
+        foldl(foldsubterms(Step), Arguments, State0, State)
+    ;   State = State0
     ).
 
 %!  numbervars(?Term) is det.

@@ -1,6 +1,6 @@
 :- module(yall,
           [ (>>)/2, (>>)/3, (>>)/4, (>>)/5, (>>)/6, (>>)/7, (>>)/8, (>>)/9, (/)/2, (/)/3, (/)/4, (/)/5,
-            (/)/6, (/)/7, (/)/8, (/)/9, is_lambda/1, lambda_calls/2
+            (/)/6, (/)/7, (/)/8, (/)/9, is_lambda/1, lambda_calls/2, lambda_calls/3
           ]).
 
 % A lambda is `Parameters>>Body` or `Free/Parameters>>Body`. It is copied before each call, but for the
@@ -151,4 +151,22 @@ lambda_calls(Goal, Body) :-
     length(Parameters, Count),
     length(Taken, Count),
     append(Taken, Extra, Arguments),
+    extend_goal(Closure, Extra, Body).
+
+%!  lambda_calls(+Lambda, +Arguments, -Body) is semidet.
+%   Body is what Lambda calls when it gets Arguments, a list or a count. Its parameters are bound to them.
+lambda_calls(Lambda, Given, Body) :-
+    (   integer(Given)
+    ->  length(Arguments, Given)
+    ;   must_be(list, Given),
+        Arguments = Given
+    ),
+    nonvar(Lambda),
+    (   Lambda = (Head>>Closure)
+    ->  yall_head(Head, _, Parameters),
+        must_be(list, Parameters)
+    ;   Lambda = _/Closure,
+        Parameters = []
+    ),
+    yall_bind(Parameters, Arguments, Extra, Lambda),
     extend_goal(Closure, Extra, Body).

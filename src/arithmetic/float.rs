@@ -2,8 +2,8 @@
 
 use dashu_int::IBig;
 
-use super::{Binary, Number, Unary};
-use crate::term::{Error, Fault};
+use super::{Binary, Evaluable, Number, Unary};
+use crate::term::{Atom, Cell, Error, Fault, Heap, Record, atom};
 
 pub fn unary(operation: Unary, value: f64) -> Result<Number, Error> {
     let result = match operation {
@@ -79,10 +79,10 @@ pub fn binary(operation: Binary, left: f64, right: f64, iso: bool) -> Result<Num
         Binary::Add => left + right,
         Binary::Subtract => left - right,
         Binary::Multiply => left * right,
-        Binary::Divide if right == 0.0 && left != 0.0 => return Err(zero_divisor()),
+        Binary::Divide if right == 0.0 && left != 0.0 => return Err(zero_divisor(operation)),
         Binary::Divide => left / right,
         Binary::Power | Binary::Caret if left == 0.0 && right < 0.0 => {
-            return Err(if iso { undefined() } else { zero_divisor() });
+            return Err(if iso { undefined() } else { zero_divisor(operation) });
         }
         Binary::Power | Binary::Caret => left.powf(right),
         Binary::Atan2 if iso && left == 0.0 && right == 0.0 => return Err(undefined()),
@@ -114,8 +114,17 @@ pub fn checked(result: f64, operands: [f64; 2]) -> Result<Number, Error> {
     }
 }
 
-pub fn zero_divisor() -> Error {
-    Fault::Evaluation("zero_divisor").into()
+/// Its context is the operation rather than the goal, as in SWI-Prolog.
+#[cold]
+pub fn zero_divisor(operation: Binary) -> Error {
+    let mut heap = Heap::default();
+    let functor =
+        Evaluable::functors().find(|&it| Evaluable::lookup(it) == Some(Evaluable::Binary(operation)));
+    let parts = [functor.map_or(Cell::NIL, |functor| heap.indicator(functor)), heap.variable()];
+    let formal = heap.compound(atom!("evaluation_error"), &[atom!("zero_divisor").into()]);
+    let context = heap.compound(atom!("context"), &parts);
+    let ball = heap.compound(Atom::ERROR, &[formal, context]);
+    Fault::Ball(Record::new(&heap, ball)).into()
 }
 
 fn undefined() -> Error {

@@ -87,7 +87,7 @@ pub fn binary(operation: Binary, left: IBig, right: IBig, iso: bool) -> Result<N
         Binary::Subtract => left - right,
         Binary::Multiply => multiply(left, right)?,
         Divide | IntegerDivide | FloorDivide | Mod | Rem if right.is_zero() => {
-            return Err(float::zero_divisor());
+            return Err(float::zero_divisor(operation));
         }
         Divide if !iso && (&left % &right).is_zero() => left / right,
         Divide => return float_quotient(left, right),

@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::builtins;
 use crate::database::Space;
 use crate::machine::{Machine, Outcome};
-use crate::term::{Atom, Cell, Fault, Functor, Heap, Tag, Terms, atom, term_variables};
+use crate::term::{Atom, Cell, Fault, Functor, Heap, Record, Tag, Terms, atom, term_variables};
 
 builtins! {
     "attvar(@Term)", Impure, Semidet, |_, [term]: [Cell; 1]| Ok(term.tag() == Tag::Attributed),
@@ -63,20 +63,24 @@ fn del_attrs(machine: &mut Machine, [variable]: [Cell; 1]) -> Outcome {
 }
 
 fn term_attvars(machine: &mut Machine, [term, list]: [Cell; 2]) -> Outcome {
+    let found = attributed_variables(&mut machine.heap, term);
+    machine.unify_list(list, &found, Cell::NIL)
+}
+
+fn attributed_variables(heap: &mut Heap, term: Cell) -> Vec<Cell> {
     let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
     let mut next = term;
     // Attributes are searched a whole generation at a time, since they often share large terms.
     loop {
         let start = found.len();
-        let variables = term_variables(&machine.heap, next).into_iter();
+        let variables = term_variables(heap, next).into_iter();
         found
             .extend(variables.filter(|&variable| variable.tag() == Tag::Attributed && seen.insert(variable)));
         if found.len() == start {
-            return machine.unify_list(list, &found, Cell::NIL);
+            return found;
         }
-        let chains: Vec<Cell> =
-            found[start..].iter().map(|variable| machine.heap[variable.index() + 1]).collect();
-        next = machine.heap.list(&chains);
+        let chains: Vec<Cell> = found[start..].iter().map(|variable| heap[variable.index() + 1]).collect();
+        next = heap.list(&chains);
     }
 }
 
@@ -150,6 +154,26 @@ impl Machine {
             None => all.push([name.into(), value]),
         }
         self.set_attributes(variable, &all);
+    }
+
+    /// A copy whose attributes need no trail. Those of clpfd only refer to the solver, which backtracking
+    /// changes, so they are left out.
+    pub(super) fn copy_with_own_attributes(&mut self, term: Cell) -> Cell {
+        let mut parts = vec![term];
+        for variable in attributed_variables(&mut self.heap, term) {
+            let own = attributes(&self.heap, variable)
+                .into_iter()
+                .filter(|[name, _]| *name != atom!("clpfd").into());
+            parts.extend(own.flat_map(|[name, value]| [variable, name, value]));
+        }
+        let list = self.heap.list(&parts);
+        let copy = self.heap.load(&Record::new(&self.heap, list));
+        let (parts, _) = self.heap.list_parts(copy);
+        for &[variable, name, value] in parts[1..].as_chunks().0 {
+            let name = name.as_atom().expect("attributes are named by atoms");
+            self.put_attribute(self.heap.deref(variable), name, value);
+        }
+        self.heap.deref(parts[0])
     }
 
     /// A variable that is left with no attributes becomes a plain one.

@@ -7,8 +7,8 @@ use super::{builtins, types};
 use crate::compile::MAX_PREDICATE_ARITY;
 use crate::database::{Clause, Definition, End, PredicateId, Space, is_protected};
 use crate::library::indicators;
-use crate::load::modules::{Use, as_stored, in_named_module};
-use crate::load::tracing;
+use crate::load::modules::{Use, as_stored, in_named_module, qualified};
+use crate::load::{matching, tracing};
 use crate::machine::{Machine, Outcome};
 use crate::term::{Atom, Cell, Error, Fault, Functor, Terms, atom};
 
@@ -37,6 +37,12 @@ pub(super) fn add_clause(
 ) -> Result<(PredicateId, Arc<Clause>), Error> {
     let term = stored(machine, term, Use::Change)?;
     let (_, _, functor) = split(machine, term)?;
+    if functor.arity() == 2
+        && functor.name().plain() == atom!("=>")
+        && let Some(added) = add_matching_rule(machine, term, functor, end)?
+    {
+        return Ok(added);
+    }
     let clause = Clause::checked(&mut machine.heap, term, None, &machine.database)?;
     // Compiled code outlives its clause, and so does what the type checker notes.
     if !clause.is_fact() || functor.untyped().is_some() {
@@ -53,6 +59,31 @@ pub(super) fn add_clause(
         machine.database.add_clause(predicate, clause.clone(), end);
     }
     Ok((predicate, clause))
+}
+
+/// `Head => Body`, unless the program means a fact by it. The module of `neck` is the rule's.
+fn add_matching_rule(
+    machine: &mut Machine,
+    term: Cell,
+    neck: Functor,
+    end: End,
+) -> Result<Option<(PredicateId, Arc<Clause>)>, Error> {
+    let Some(parts) = machine.heap.matching::<2>(term, neck.name()) else { return Ok(None) };
+    let mut rule = machine.heap.compound(neck.name().plain(), &parts);
+    if let Some(module) = neck.name().module() {
+        rule = qualified(&mut machine.heap, module, rule);
+    }
+    let Some([clause, refusal]) = matching::translate(machine, rule) else { return Ok(None) };
+    let stored_refusal = stored(machine, refusal, Use::Change)?;
+    let (_, _, functor) = split(machine, stored_refusal)?;
+    // Checked first, so that a faulty rule leaves the predicate as it was.
+    let stored_clause = stored(machine, clause, Use::Change)?;
+    Clause::checked(&mut machine.heap, stored_clause, None, &machine.database)?;
+    if let Some(predicate) = modifiable(machine, functor)? {
+        matching::drop_refusal(&mut machine.database, predicate);
+    }
+    let added = add_clause(machine, clause, end)?;
+    add_clause(machine, refusal, End::Back).map(|_| Some(added))
 }
 
 fn retract(machine: &mut Machine, [term]: [Cell; 1]) -> Outcome {

@@ -119,6 +119,11 @@ const FLAGS: &[Flag] = &[
     Flag { name: "integer_rounding_function", get: |_| atom!("toward_zero").into(), set: None },
     Flag { name: "max_arity", get: |_| Cell::int(Functor::MAX_ARITY as i64), set: None },
     Flag { name: "max_procedure_arity", get: |_| Cell::int(MAX_PREDICATE_ARITY as i64), set: None },
+    Flag {
+        name: "cpu_count",
+        get: |_| Cell::int(std::thread::available_parallelism().map_or(1, |count| count.get() as i64)),
+        set: None,
+    },
     Flag { name: "version", get: |_| Atom::new(env!("CARGO_PKG_VERSION")).into(), set: None },
 ];
 
@@ -139,6 +144,16 @@ const PLAIN_DEFAULTS: &[(&str, &str)] = &[
     ("toplevel_print_anon", "true"),
     ("debugger_write_options", "[]"),
     ("table_space", "[]"),
+    ("prefer_rationals", "false"),
+    ("optimise_unify", "true"),
+    ("re_compile", "false"),
+    ("tty_control", "false"),
+    ("report_error", "true"),
+    ("debug_on_error", "false"),
+    ("print_write_options", "[]"),
+    ("toplevel_prompt", "[]"),
+    ("prompt_alternatives_on", "determinism"),
+    ("unix", if cfg!(unix) { "true" } else { "false" }),
 ];
 
 fn set_flag(machine: &mut Machine, [name, value]: [Cell; 2]) -> Outcome {

@@ -41,6 +41,9 @@ builtins! {
         "The place of the term being loaded.";
     "prolog_load_context(+Key, -Value:atom)", Impure, Semidet, load_context,
         "While loading: the `source` being loaded, the `file` being read, its `directory`, or the `module`.";
+    "$enter_inner_module(+Name, -Module)", Unbounded, Semidet, enter_inner_module,
+        "The text goes on in Module, which is Name if it can hold a module within its own.";
+    "$leave_inner_module", Unbounded, Det, leave_inner_module, "The text goes on in the module around.";
 }
 
 fn consult(machine: &mut Machine, [files]: [Cell; 1]) -> Outcome {
@@ -138,4 +141,14 @@ fn load_context(machine: &mut Machine, [key, value]: [Cell; 2]) -> Outcome {
         _ => None,
     });
     Ok(found.is_some_and(|found| machine.unify(value, found.into())))
+}
+
+fn enter_inner_module(machine: &mut Machine, [name, module]: [Cell; 2]) -> Outcome {
+    let entered = load::modules::enter_inner_module(machine, machine.atom_argument(name)?);
+    Ok(machine.unify(module, entered.into()))
+}
+
+fn leave_inner_module(machine: &mut Machine, []: [Cell; 0]) -> Outcome {
+    load::modules::leave_inner_module(machine);
+    Ok(true)
 }

@@ -2,7 +2,7 @@
 
 use super::builtins;
 use crate::machine::{Machine, Outcome};
-use crate::message::{self, Message, Severity};
+use crate::message::{self, Message, Reporter, Severity};
 use crate::term::{Atom, Cell, Terms, atom};
 
 builtins! {
@@ -21,7 +21,11 @@ fn print_message(machine: &mut Machine, [kind, term]: [Cell; 2]) -> Outcome {
         _ => Severity::Information,
     };
     let message = in_words(machine, term)?.with_severity(severity);
+    // Help was asked for, so it is shown even under `--quiet`.
+    let quiet = machine.state::<Reporter>().quiet;
+    machine.state::<Reporter>().quiet &= kind != atom!("help");
     message::report(machine, message);
+    machine.state::<Reporter>().quiet = quiet;
     Ok(true)
 }
 

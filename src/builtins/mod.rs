@@ -11,6 +11,7 @@ mod comparison;
 mod concatenation;
 mod control;
 mod conversion;
+mod dates;
 mod debugging;
 mod environment;
 mod flags;
@@ -48,11 +49,13 @@ const TOPICS: &[&[Builtin]] = &[
     concatenation::BUILTINS,
     control::BUILTINS,
     conversion::BUILTINS,
+    dates::BUILTINS,
     debugging::BUILTINS,
     flags::BUILTINS,
     environment::BUILTINS,
     grammar::BUILTINS,
     help::BUILTINS,
+    io::blocks::BUILTINS,
     io::characters::BUILTINS,
     io::files::BUILTINS,
     io::format::BUILTINS,

@@ -112,6 +112,10 @@ fn argument_index(machine: &Machine, position: Cell, term: Cell) -> Result<Optio
 fn assign(machine: &mut Machine, index: usize, value: Cell, lasting: Lasting) -> Outcome {
     match lasting {
         Lasting::No => machine.assign(index, value),
+        Lasting::Copy if machine.has_attributed(value) => {
+            let copy = machine.copy_with_own_attributes(value);
+            machine.assign_lastingly(index, copy);
+        }
         Lasting::Copy if value.is_pointer() => {
             let copy = abandonable(|| machine.heap.load(&Record::new(&machine.heap, value)))?;
             machine.assign_lastingly(index, copy);

@@ -50,6 +50,13 @@ pub fn start(database: &mut Database) {
     });
 }
 
+/// Loads the library that calls a hook, if the program is about to define one that has such a library.
+pub fn serve_hook(database: &mut Database, hook: Functor) {
+    if hook.name().module() == Some(atom!("error")) && hook.plain() == Functor::new(atom!("has_type"), 2) {
+        LIBRARIES.iter().filter(|it| it.name == "error_hook").for_each(|library| library.install(database));
+    }
+}
+
 pub fn all() -> &'static [Library] {
     &LIBRARIES
 }
@@ -57,6 +64,8 @@ pub fn all() -> &'static [Library] {
 /// The library that the argument of `library/1` names.
 pub fn find(terms: &impl Terms, path: Cell) -> Option<&'static Library> {
     let name = path_text(terms, path)?;
+    // SWI-Prolog keeps its constraint libraries in a folder, which programs may name.
+    let name = name.strip_prefix("clp/").unwrap_or(&name);
     LIBRARIES.iter().find(|library| library.name == name)
 }
 

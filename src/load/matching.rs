@@ -18,7 +18,7 @@ use crate::syntax::Fixity;
 use crate::term::{Atom, Cell, Heap, Terms, atom, is_acyclic};
 
 /// The two clauses that a term stands for, if it is such a rule.
-pub(super) fn translate(machine: &mut Machine, term: Cell) -> Option<[Cell; 2]> {
+pub fn translate(machine: &mut Machine, term: Cell) -> Option<[Cell; 2]> {
     let qualified = |heap: &Heap, term| {
         heap.matching(term, Atom::COLON).map_or((None, term), |[module, term]| (Some(module), term))
     };
@@ -49,7 +49,7 @@ pub(super) fn translate(machine: &mut Machine, term: Cell) -> Option<[Cell; 2]> 
 }
 
 /// Makes way for another clause.
-pub(super) fn drop_refusal(database: &mut Database, predicate: PredicateId) {
+pub fn drop_refusal(database: &mut Database, predicate: PredicateId) {
     let store = &database[database[predicate].store];
     let is_refusal = |&slot: &_| {
         let clause = store.clause(slot);

@@ -9,6 +9,7 @@
 //! | give its names their modules | `modules/` |
 //! | add a clause, and note which file owns it | `program.rs` |
 //! | warn about the program as a whole | `check.rs` |
+//! | report, or pass messages to `message_hook/3` | `notices.rs` |
 //!
 //! A fault in one term is reported and costs only that term. Just `halt/1` and an interrupt end a load.
 
@@ -16,8 +17,9 @@ mod attributes;
 mod check;
 mod conditional;
 mod expand;
-mod matching;
+pub mod matching;
 pub mod modules;
+mod notices;
 mod pipeline;
 mod program;
 mod source;
@@ -25,6 +27,7 @@ pub mod tabled;
 pub mod tracing;
 mod typed;
 
+use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
@@ -39,11 +42,11 @@ pub use typed::{is_type_statement, settle_types};
 
 use modules::standard::{self, Exports, Selection};
 
-use crate::database::Place;
+use crate::database::{Place, Space};
 use crate::library::{self, Library};
 use crate::machine::Machine;
 use crate::message::{self, Message};
-use crate::term::{Atom, Cell, Error, Fault, Record, Terms, atom};
+use crate::term::{Atom, Cell, Error, Fault, Functor, Record, Terms, atom};
 
 /// What a machine remembers about loading.
 #[derive(Default)]
@@ -59,6 +62,7 @@ pub struct Loader {
     /// The texts read in the present batch, for messages to quote.
     sources: FxHashMap<Atom, Rc<Source>>,
     in_batch: bool,
+    notices: VecDeque<notices::Notice>,
 }
 
 /// The warnings that `style_check/1` has turned off. A file's choice ends with the file.
@@ -151,19 +155,28 @@ pub fn extend(machine: &mut Machine, text: String) -> Result<(), Error> {
     result
 }
 
-/// Loads again the files that changed.
+/// Loads again the files that changed, and then tells the libraries that ask.
 pub fn make(machine: &mut Machine) -> Result<(), Error> {
+    let changed = machine.state::<Loader>().program.changed_files();
     batch(machine, |machine| {
-        for path in machine.state::<Loader>().program.changed_files() {
-            let loaded = Source::read(&path).and_then(|source| reload(machine, source));
+        for path in &changed {
+            let loaded = Source::read(path).and_then(|source| reload(machine, source));
             let message = match loaded.and_then(|goals| pipeline::initialize(machine, goals)) {
-                Ok(()) => Message::information(format!("loaded {} again", source::shown(&path))),
+                Ok(()) => Message::information(format!("loaded {} again", source::shown(path))),
                 Err(error) => message::explain(machine, error)?,
             };
             message::report(machine, message);
         }
         Ok(())
-    })
+    })?;
+    let hook = Functor::new(atom!("$after_make"), 1);
+    if !changed.is_empty() && machine.database.defined(Space::System, hook).is_some() {
+        let files: Vec<Cell> = changed.iter().map(|path| source::name_of(path).into()).collect();
+        let files = machine.heap.list(&files);
+        let goal = machine.heap.compound(hook.name(), &[files]);
+        prove(machine, goal)?;
+    }
+    Ok(())
 }
 
 /// Runs `loads`, and checks the program only after all of them, since one file may complete another.
@@ -178,6 +191,7 @@ pub fn batch(
     if result.is_ok() {
         check::check(machine);
     }
+    let result = result.and(notices::deliver(machine));
     let loader = machine.state::<Loader>();
     loader.in_batch = false;
     loader.sources.clear();

@@ -5,13 +5,15 @@ use std::rc::Rc;
 use super::conditional::Conditions;
 use super::expand::Expander;
 use super::tracing::{self, Origin};
-use super::{Active, Initializations, Loader, Source, attributes, locate, modules, program, source, typed};
+use super::{
+    Active, Initializations, Loader, Source, attributes, locate, modules, notices, program, source, typed,
+};
 use crate::database::Place;
 use crate::machine::{Machine, Outcome};
 use crate::message::{self, Message};
-use crate::syntax::{ReadTerm, Reader, Variable};
+use crate::syntax::{ReadTerm, Reader, SyntaxError, Variable};
 use crate::tabling;
-use crate::term::{Atom, Cell, Error, Fault, Terms, abandonable, atom};
+use crate::term::{Atom, Cell, Error, Fault, Heap, Terms, abandonable, atom};
 
 /// Reads a whole text.
 pub(super) fn load(machine: &mut Machine, source: Source) -> Result<Initializations, Error> {
@@ -33,6 +35,7 @@ pub(super) fn initialize(machine: &mut Machine, initializations: Initializations
         let goal = machine.heap.load(&goal);
         let result = run(machine, goal, place);
         survive(machine, result, place)?;
+        notices::deliver(machine)?;
     }
     Ok(())
 }
@@ -99,13 +102,26 @@ impl Pipeline<'_> {
                 Ok(Some(read)) if read.term != atom!("end_of_file").into() => self.take(&read, top)?,
                 Ok(_) => break,
                 Err(_) if self.conditions.is_skipping() => {}
-                Err(error) => message::report(self.machine, self.source.syntax_error(&error)),
+                Err(error) => self.refuse(&error),
             }
+            notices::deliver(self.machine)?;
         }
         if let Some(place) = self.conditions.unclosed() {
             report(self.machine, Message::error("this `:- if` has no `:- endif`"), place, None);
         }
         Ok(())
+    }
+
+    fn refuse(&mut self, error: &SyntaxError) {
+        let place = self.source.place(error.position);
+        self.move_to(place);
+        notices::post(self.machine, self.source.syntax_error(error), |heap| {
+            let formal = heap.compound(atom!("syntax_error"), &[Atom::new(&error.message).into()]);
+            let [line, column, offset] =
+                [place.line.into(), place.column.into(), error.position.offset as i64].map(Cell::int);
+            let context = heap.compound(atom!("file"), &[place.file.into(), line, column, offset]);
+            Some(heap.compound(Atom::ERROR, &[formal, context]))
+        });
     }
 
     /// `top` is where the term starts on the heap.
@@ -189,7 +205,11 @@ impl Pipeline<'_> {
         let plural = if names.len() > 1 { "s" } else { "" };
         let message = Message::warning(format!("singleton variable{plural} {}", names.join(", ")))
             .help([format!("if it is meant to occur only once, write _{}", names[0])]);
-        report(self.machine, message, place, Some(&names[0]));
+        report_as(self.machine, message, place, Some(&names[0]), |heap| {
+            let names: Vec<Cell> = names.iter().map(|name| Atom::new(name).into()).collect();
+            let names = heap.list(&names);
+            Some(heap.compound(atom!("singletons"), &[read.term, names]))
+        });
     }
 }
 
@@ -201,7 +221,10 @@ fn directive(machine: &Machine, term: Cell) -> Option<Cell> {
 fn run(machine: &mut Machine, goal: Cell, place: Place) -> Result<(), Error> {
     let traced = tracing::traced(machine, goal, Origin::Directive)?;
     if !prove(machine, traced)? {
-        report(machine, failure(machine, goal), place, None);
+        report_as(machine, failure(machine, goal), place, None, |heap| {
+            let goal = modules::qualified(heap, atom!("user"), goal);
+            Some(heap.compound(atom!("goal_failed"), &[goal, atom!("directive").into()]))
+        });
     }
     Ok(())
 }
@@ -213,17 +236,28 @@ pub fn failure(machine: &Machine, goal: Cell) -> Message {
 /// Reports an error, so that loading can go on.
 pub(super) fn survive(machine: &mut Machine, result: Result<(), Error>, place: Place) -> Result<(), Error> {
     if let Err(error) = result {
-        let message = message::explain(machine, error)?;
-        report(machine, message, place, None);
+        let ball = message::ball(machine, error)?;
+        report_as(machine, Message::of_ball(machine, ball), place, None, |_| Some(ball));
     }
     Ok(())
 }
 
 /// Shows `place` with the message, marking the first `word` from there on if one is given.
 pub fn report(machine: &mut Machine, message: Message, place: Place, word: Option<&str>) {
+    report_as(machine, message, place, word, |_| None);
+}
+
+/// Like [`report`], with the term that `message_hook/3` gets.
+fn report_as(
+    machine: &mut Machine,
+    message: Message,
+    place: Place,
+    word: Option<&str>,
+    term: impl FnOnce(&mut Heap) -> Option<Cell>,
+) {
     let message = match machine.state::<Loader>().sources.get(&place.file) {
         Some(source) => message.at(source.mark(place, word)),
         None => message.note(format!("at {}", source::place_text(place))),
     };
-    message::report(machine, message);
+    notices::post(machine, message, term);
 }

@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 use super::source::{self, Stamp};
 use super::{Loader, Source, matching, pipeline, tabled};
 use crate::database::{Clause, Definition, End, Place, PredicateId, Space, is_protected};
+use crate::library;
 use crate::machine::Machine;
 use crate::message::{Message, indicator_text};
 use crate::term::{Atom, Cell, Error, Fault, Functor, Terms, atom};
@@ -146,6 +147,7 @@ fn definable(machine: &mut Machine, functor: Functor) -> Result<PredicateId, Err
     if is_protected(functor) {
         return Err(Fault::Permission("modify", "static_procedure", machine.heap.indicator(functor)).into());
     }
+    library::serve_hook(&mut machine.database, functor);
     Ok(machine.database.intern(Space::User, functor))
 }
 

@@ -11,7 +11,7 @@ pub use suggest::{is_known, known_predicates, near_predicates};
 pub use words::{indicator_text, term_text};
 
 use crate::machine::Machine;
-use crate::term::{Error, Fault};
+use crate::term::{Cell, Error, Fault};
 
 /// How much a [`Message`] matters.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -74,11 +74,15 @@ pub fn report(machine: &mut Machine, message: Message) {
 
 /// Lets `halt/1` and an interrupt pass on, and puts any other error into words.
 pub fn explain(machine: &mut Machine, error: Error) -> Result<Message, Error> {
+    ball(machine, error).map(|ball| Message::of_ball(machine, ball))
+}
+
+/// Like [`explain`], but gives the term that `catch/3` would.
+pub fn ball(machine: &mut Machine, error: Error) -> Result<Cell, Error> {
     if matches!(*error.0, Fault::Halt(_) | Fault::Interrupt) {
         return Err(error);
     }
-    let ball = error.ball(&mut machine.heap, None);
-    Ok(Message::of_ball(machine, ball))
+    Ok(error.ball(&mut machine.heap, None))
 }
 
 impl Message {

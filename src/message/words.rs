@@ -27,6 +27,7 @@ impl Message {
             return Message::error(format!("uncaught error: {}", term_text(machine, ball)));
         };
         if let Some([culprit, detail]) = heap.matching(context, atom!("context")) {
+            let culprit = heap.matching(culprit, Atom::COLON).map_or(culprit, |[_, indicator]| indicator);
             if let Ok(&[functor]) = library::indicators(heap, culprit).as_deref() {
                 text = format!("{}: {text}", indicator_text(functor));
             }
@@ -104,6 +105,12 @@ fn formal_words(machine: &Machine, formal: Cell) -> Option<String> {
         ("format", &[cause, ..]) => format!("bad format: {}", words(cause)),
         ("format_argument_type", &[letter, term]) => {
             format!("~{} cannot print {}", words(letter), shown(term))
+        }
+        ("assertion_error", &[reason, goal]) if is(reason, atom!("fail")) => {
+            format!("the assertion {} failed", shown(goal))
+        }
+        ("assertion_error", &[reason, goal]) => {
+            format!("the assertion {} raised {}", shown(goal), shown(reason))
         }
         ("io_error", &[action, stream]) => {
             format!("could not {} the stream {}", words(action), shown(stream))

@@ -124,6 +124,12 @@ impl Input {
         }
     }
 
+    /// The text that has arrived, up to a limit. It waits only if there is none, and is empty at the end.
+    pub fn read_block(&mut self) -> io::Result<String> {
+        self.peek_char()?;
+        Ok(self.take(self.pending().floor_char_boundary(CHUNK_BYTES)))
+    }
+
     /// The next clause. The position of an error is that in the stream.
     pub fn read_term(
         &mut self,

@@ -182,7 +182,11 @@ impl Streams {
     }
 
     pub fn named(&self, alias: Atom) -> Option<StreamId> {
-        self.aliases.get(&alias).copied()
+        self.aliases.get(&alias).copied().or_else(|| match &*alias.text() {
+            "current_input" => Some(self.current_input),
+            "current_output" => Some(self.current_output),
+            _ => None,
+        })
     }
 
     pub fn aliases_of(&self, id: StreamId) -> impl Iterator<Item = Atom> {

@@ -65,6 +65,7 @@ impl Error {
         let mut context = heap.variable();
         if let Some(functor) = culprit {
             let indicator = heap.indicator(functor);
+            let indicator = heap.compound(Atom::COLON, &[word("system"), indicator]);
             context = heap.compound(atom!("context"), &[indicator, context]);
         }
         heap.compound(Atom::ERROR, &[formal, context])

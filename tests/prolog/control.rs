@@ -107,7 +107,7 @@ fn an_arithmetic_error_names_the_goal_that_raised_it() {
     let program = "
         less(A, B) :- A + 1 < B.
         value(A, B) :- C is A + 1, C < B.
-        culprit(Goal, Name) :- catch(Goal, error(_, context(Name/2, _)), true).";
+        culprit(Goal, Name) :- catch(Goal, error(_, context(system:Name/2, _)), true).";
     check(
         program,
         &[

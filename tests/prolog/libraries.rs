@@ -180,7 +180,7 @@ fn argument_checks() {
                 "is_of_type(between(1, 3), 2), is_of_type(chars, [a]), is_of_type(list_or_partial_list, [a|_])",
                 "true",
             ),
-            ("assertion(1 > 2)", "error: assertion_failed(1>2)"),
+            ("assertion(1 > 2)", "error: assertion_error(fail,user:(1>2))"),
             ("option(depth(X), [width(1), depth = 2], 0)", "2"),
             ("select_option(depth(3), [width(1)], X, 3)", "[width(1)]"),
         ],
@@ -248,57 +248,10 @@ fn small_utilities() {
     );
 }
 
-const UNITS: &str = "
-:- begin_tests(good).
-test(plain) :- true.
-test(value, X == 2) :- X is 1 + 1.
-test(fails, fail) :- 1 > 2.
-test(raises, error(type_error(_, _))) :- atom_length(f(x), _).
-test(answers, all(X == [1, 2])) :- member(X, [1, 2]).
-test(each, [forall(member(X, [1, 2])), true(X > 0)]) :- true.
-test(later, blocked(unfinished)) :- fail.
-:- end_tests(good).
-:- begin_tests(bad).
-test(value, X == 2) :- X = 1.
-test(open) :- member(_, [1, 2]).
-test(quiet, throws(oops)) :- true.
-:- end_tests(bad).
-";
-
-#[test]
-fn unit_tests_pass_quietly() {
-    check(
-        UNITS,
-        &[("run_tests(good)", "true"), ("run_tests(none)", "error: existence_error(test_unit,none)")],
-    );
-}
-
-#[test]
-fn unit_tests_report_each_fault_with_its_line() {
-    let run = Run::program(UNITS).arguments(["-g", "run_tests", "-t", "halt"]).finish();
-    assert_eq!(run.status, Some(1));
-    run.assert_stderr_has(&[
-        "prog.pl:12: test bad:value: wrong answer: 1==2 is false",
-        "prog.pl:13: test bad:open: succeeded, but left a choice point",
-        "prog.pl:14: test bad:quiet: should raise oops, but succeeded",
-    ]);
-}
-
 #[test]
 fn debug_messages_follow_their_topic() {
     let goal = "debug(a, hidden, []), debug(a), debug(a, 'n=~d', [1]), nodebug(a), debug(a, hidden, [])";
     assert_eq!(Run::new().arguments(["-g", goal, "-t", "halt"]).finish().stderr, "% n=1\n");
-}
-
-#[test]
-fn unit_tests_see_the_private_predicates_of_their_module() {
-    let program = "
-        :- module(hidden, []).
-        item(1).
-        :- begin_tests(items, [setup(item(_))]).
-        test(each, [forall(item(X)), true(item(Y))]) :- item(X), Y = X.
-        :- end_tests(items).";
-    check(program, &[("run_tests", "true")]);
 }
 
 #[test]
@@ -343,4 +296,138 @@ fn terms_are_numbered_and_taken_apart() {
             ("maplist(ending, [true, fail, member(_, [1, 2]), throw(e)], X)", "[exit,fail,!,exception(e)]"),
         ],
     );
+}
+
+#[test]
+fn debug_messages_go_where_they_are_sent() {
+    check(
+        "prolog:debug_print_hook(hooked, Format, Arguments) :- format(Format, Arguments).",
+        &[
+            ("debug(a > 'log'), debug(a, 'n=~d', [1]), read_file_to_string(log, X, [])", r#""% n=1\n""#),
+            ("nodebug(a > log), debugging(a, X)", "false"),
+            ("debug(b(1)), debug(b(2)), findall(N, debugging(b(N)), X)", "[1,2]"),
+            ("debug(hooked), with_output_to(atom(X), debug(hooked, '~w', [here]))", "here"),
+            (
+                "debug(c > dated), debug_message_context(+time('%%')), debug(c, m, []), read_file_to_string(dated, X, [])",
+                r#""% % m\n""#,
+            ),
+        ],
+    );
+}
+
+#[test]
+fn programs_add_their_own_types() {
+    check(
+        ":- multifile error:has_type/2.
+         error:has_type(even, N) :- integer(N), is_even(N).
+         is_even(N) :- N mod 2 =:= 0.",
+        &[
+            ("must_be(list(even), [2, 4]), must_be(type, even), current_type(even, _, _)", "true"),
+            ("must_be(even, 3)", "error: type_error(even,3)"),
+            ("must_be(odd, 3)", "error: existence_error(type,odd)"),
+            ("must_be(chars, abc)", "error: type_error(list(char),abc)"),
+            ("must_be(cyclic, a)", "error: domain_error(cyclic_term,a)"),
+            ("current_type(symbol, a, X)", "atom(a)"),
+        ],
+    );
+}
+
+#[test]
+fn lines_are_indented_and_filled_in() {
+    check(
+        "",
+        &[
+            (r#"dedent_lines("  a\n   b\n \n", X, [])"#, r#""a\n b\n\n""#),
+            (r#"dedent_lines("\ta\n    b", X, [tab(8)])"#, r#""    a\nb""#),
+            (r#"indent_lines("> ", "a\n\nb\n", X)"#, r#""> a\n\n> b\n""#),
+            (r#"interpolate_string("{A} {b} {C,c}", X, ['A' = f(1)], [])"#, r#""f(1) {b} c""#),
+            (r#"interpolate_string("@{write(A)}", X, ['A' = 1], [goals(true)])"#, r#""1""#),
+            (r#"interpolate_string("{A}", X, [], [])"#, "error: existence_error(template_var,'A')"),
+            ("lambda_calls([A]>>f(A), [1, 2], X)", "f(1,2)"),
+        ],
+    );
+}
+
+#[test]
+fn lazy_lists_know_their_place_and_survive_backtracking() {
+    let program = r#"
+        lines(N) --> "abcdefghi\n", !, lines(M), { N is M + 1 }.
+        lines(0) --> [].
+        here(Codes, Codes, Codes).
+        early(Place) --> "abcdefghi\nab", here(Codes), "cdefghi\n", lines(_), "end",
+            { lazy_list_location(Place, Codes, _) }."#;
+    Run::program(program).file("long", "abcdefghi\n".repeat(15_000) + "end").file("short", "a\nbc").check(&[
+        (r#"phrase_from_file((lines(_), "x" ; lines(X), "end"), long)"#, "15000"),
+        (
+            r#"phrase_from_file((lines(_), "e", lazy_list_location(X), "nd"), long)"#,
+            "file(long,15001,1,150001)",
+        ),
+        ("phrase_from_file(early(X), long)", "file(long,2,2,12)"),
+        (
+            r#"catch(phrase_from_file(("a\nb", syntax_error(c)), short), X, true)"#,
+            "error(syntax_error(c),file(short,2,1,3))",
+        ),
+        ("phrase(lazy_list_character_count(X), `ab`, _)", "end_of_file-2"),
+        ("open(long, read, S), stream_to_lazy_list(S, [X|_]), \\+ at_end_of_stream(S)", "97"),
+    ]);
+}
+
+#[test]
+fn dates_follow_the_calendar() {
+    check(
+        "",
+        &[
+            ("stamp_date_time(1.0e9, X, 'UTC')", "date(2001,9,9,1,46,40.0,0,'UTC',-)"),
+            ("date_time_stamp(date(2011, 14, 35, 0, 0, 1000000000, 0, -, -), X)", "2330992000.0"),
+            (
+                "format_time(atom(X), '%a %FT%T%:z', date(2020, 2, 29, 1, 2, 3, -3600, -, -))",
+                "'Sat 2020-02-29T01:02:03+01:00'",
+            ),
+            ("day_of_the_week(date(1969, 12, 28), X)", "7"),
+            ("stamp_date_time(1.0e300, X, 0)", "error: representation_error(date)"),
+        ],
+    );
+}
+
+#[test]
+fn lasting_copies_keep_their_attributes() {
+    check(
+        "",
+        &[
+            ("dif(V, a), recorda(key, V), recorded(key, W, _), \\+ W = a, recorded(key, b)", "true"),
+            ("T = f(_), ( dif(V, a), nb_setarg(1, T, g(V)), fail ; T \\= f(g(a)), T = f(g(b)) )", "true"),
+        ],
+    );
+}
+
+#[test]
+fn matching_rules_can_be_asserted() {
+    check(
+        "",
+        &[
+            ("assertz((s(N, R), N > 0 => R = up)), assertz((s(0, R) => R = flat)), s(0, X)", "flat"),
+            ("asserta((s(1, R) => R = one)), findall(R, s(1, R), X)", "[one]"),
+            ("s(-1, a)", "error: existence_error(matching_rule,s(-1,a))"),
+            ("assertz(m:(t(f(A), B) => B = A)), m:t(f(1), X)", "1"),
+        ],
+    );
+}
+
+#[test]
+fn the_message_hook_sees_what_the_loader_reports() {
+    let program = "
+        message_hook(Term, Kind, _) :- functor(Term, Name, _), source_location(_, Line), print(Line-Kind-Name), nl.
+        p(Lonely).
+        p(1 2).
+        :- fail.
+        :- atom_length(_, _).
+        q. p(3).";
+    let seen = Run::program(program).arguments(["-t", "halt"]).finish().clean();
+    assert_eq!(
+        seen,
+        "3-warning-singletons\n4-error-error\n5-warning-goal_failed\n6-error-error\n7-warning-format\n"
+    );
+    let strict =
+        Run::program("message_hook(_, warning, _) :- halt(3).\np(Lonely).\n:- write(late).").finish();
+    assert_eq!((strict.status, &*strict.stdout), (Some(3), ""));
 }

@@ -25,4 +25,5 @@ mod text;
 mod toplevel;
 mod typed_programs;
 mod types;
+mod unit_tests;
 mod writing;

@@ -1,5 +1,6 @@
 //! Input and output: streams, characters, terms, formatted text and files.
 
+pub(super) mod blocks;
 pub(super) mod characters;
 pub(super) mod files;
 pub(super) mod format;

@@ -1,5 +1,7 @@
 //! What can be asked about a stream, and moving within one.
 
+use std::io::IsTerminal;
+
 use super::streams::{BUFFERINGS, ENCODINGS, EOF_ACTIONS, MODES, TYPES, unify_stream};
 use super::{BOOLEANS, Target, choose, name_of};
 use crate::builtins::builtins;
@@ -75,6 +77,11 @@ fn properties(machine: &mut Machine, id: StreamId) -> Result<Vec<Cell>, Error> {
     };
     let standard =
         [StreamId::STDIN, StreamId::STDOUT, StreamId::STDERR].iter().position(|&known| known == id);
+    let is_terminal = match id {
+        StreamId::STDIN => streams.is_interactive,
+        StreamId::STDOUT => std::io::stdout().is_terminal(),
+        _ => false,
+    };
     let aliases = streams.aliases_of(id).map(|alias| ("alias", Some(alias.into())));
     let others = [
         ("file_name", stream.file_name.map(Cell::from)),
@@ -87,7 +94,7 @@ fn properties(machine: &mut Machine, id: StreamId) -> Result<Vec<Cell>, Error> {
         ("encoding", Some(name_of(ENCODINGS, encoding))),
         ("buffer", buffering.map(|buffering| name_of(BUFFERINGS, buffering))),
         ("file_no", standard.map(|number| Cell::int(number as i64))),
-        ("tty", (id == StreamId::STDIN && streams.is_interactive).then_some(Atom::TRUE.into())),
+        ("tty", is_terminal.then_some(Atom::TRUE.into())),
     ];
     let build = |(name, value): (&str, Option<Cell>)| Some(heap.compound(Atom::new(name), &[value?]));
     Ok([direction.into()].into_iter().chain(aliases.chain(others).filter_map(build)).collect())

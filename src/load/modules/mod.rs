@@ -35,7 +35,7 @@ pub use direct::direct_name;
 pub use rename::{names_in, renamed, whole_cells};
 pub use resolve::{Use, qualified, resolve_clause, resolve_goal, resolve_predicates, split};
 pub(super) use sections::{admit, begin_text, end_text};
-pub use sections::{current_module, resolve_query};
+pub use sections::{current_module, enter_inner_module, leave_inner_module, resolve_query};
 
 use super::source::place_text;
 use crate::database::{Database, Parent, Place};

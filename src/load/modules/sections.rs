@@ -4,9 +4,10 @@ use std::rc::Rc;
 
 use super::rename::{names_in, whole_cells};
 use super::{
-    Kind, Modules, Use, bim, global, kind_of, parametrised, resolve_clause, resolve_goal, standard, units,
+    Kind, Modules, Use, bim, declare_scope, global, kind_of, parametrised, resolve_clause, resolve_goal,
+    standard, units,
 };
-use crate::database::Place;
+use crate::database::{Parent, Place};
 use crate::load::{Loader, Source, program};
 use crate::machine::Machine;
 use crate::syntax::Reader;
@@ -16,6 +17,8 @@ use crate::term::{Atom, Cell, Error, Fault, Functor, Record, Terms, atom};
 pub(super) struct Text {
     pub file: Atom,
     pub section: Section,
+    /// The sections that inner modules have interrupted, innermost last.
+    pub outer: Vec<Section>,
 }
 
 pub(super) enum Section {
@@ -36,7 +39,7 @@ pub(in crate::load) fn begin_text(machine: &mut Machine, file: Atom) {
         None if kind_of(machine, module) == Some(Kind::Standard) => Section::Open(module),
         None => Section::Open(global()),
     };
-    machine.state::<Modules>().sections.push(Text { file, section });
+    machine.state::<Modules>().sections.push(Text { file, section, outer: Vec::new() });
 }
 
 /// Ends the text's last section. `load` adds a clause or runs a directive that was held back.
@@ -44,6 +47,7 @@ pub(in crate::load) fn end_text(
     machine: &mut Machine,
     load: impl FnMut(&mut Machine, Cell, Place) -> Result<(), Error>,
 ) -> Result<(), Error> {
+    while leave_inner_module(machine) {}
     let held = close_section(machine);
     let result = bim::release(machine, held, load);
     machine.state::<Modules>().sections.pop();
@@ -87,6 +91,26 @@ pub(in crate::load) fn admit(
     }
     let clause = standard::expecting_qualified_arguments(machine, scope, term);
     resolve_clause(machine, scope, clause, Use::Define).map(Some)
+}
+
+/// Has the text go on in a module that sees all of the current one. Returns the module that it is in then,
+/// which is the same as before unless that is a standard module or the program.
+pub fn enter_inner_module(machine: &mut Machine, inner: Atom) -> Atom {
+    let module = current_module(machine);
+    let Some(text) = machine.state::<Modules>().sections.last_mut() else { return module };
+    if !matches!(text.section, Section::Open(_) | Section::Standard(_)) {
+        return module;
+    }
+    text.outer.push(std::mem::replace(&mut text.section, Section::Open(inner)));
+    let parent = if module.is_global_module() { Parent::Program } else { Parent::Module(module) };
+    declare_scope(machine, inner, Kind::Standard, Some(parent));
+    inner
+}
+
+/// Returns whether the text was in an inner module.
+pub fn leave_inner_module(machine: &mut Machine) -> bool {
+    let Some(text) = machine.state::<Modules>().sections.last_mut() else { return false };
+    text.outer.pop().map(|outer| text.section = outer).is_some()
 }
 
 /// A goal typed at the prompt, with the names that it has in the prompt's module.

@@ -243,8 +243,8 @@ pub(super) fn directive(machine: &mut Machine, scope: Atom, goal: Cell) -> Resul
         // An operator of another module outlives this file.
         machine.syntax.declare_operators(&machine.heap, [priority, kind, names])?;
         let mut texts = std::mem::take(&mut machine.state::<Modules>().sections);
-        for text in &mut texts {
-            if let sections::Section::Standard(section) = &mut text.section {
+        for section in texts.iter_mut().flat_map(|text| text.outer.iter_mut().chain([&mut text.section])) {
+            if let sections::Section::Standard(section) = section {
                 std::mem::swap(&mut machine.syntax.operators, &mut section.outer_operators);
                 machine.syntax.declare_operators(&machine.heap, [priority, kind, names]).ok();
                 std::mem::swap(&mut machine.syntax.operators, &mut section.outer_operators);
