@@ -1,6 +1,7 @@
 :- module(filesex,
           [ absolute_file_name/3, directory_file_path/3, make_directory_path/1, copy_file/2,
-            tmp_file_stream/3, stream_position_data/3, copy_stream_data/2
+            tmp_file_stream/3, stream_position_data/3, copy_stream_data/2, expand_file_search_path/2,
+            '$search_paths'/2
           ]).
 
 %!  absolute_file_name(+File, -Absolute, +Options) is semidet.
@@ -15,7 +16,8 @@ absolute_file_name(File, Absolute, Options) :-
         throw(error(existence_error(source_sink, File), _))
     ).
 
-filesex_candidate(File, Options, Path) :-
+filesex_candidate(Specification, Options, Path) :-
+    expand_file_search_path(Specification, File),
     (   memberchk(relative_to(Base), Options)
     ->  ( exists_directory(Base) -> Directory = Base ; file_directory_name(Base, Directory) ),
         directory_file_path(Directory, File, Stem)
@@ -29,6 +31,33 @@ filesex_candidate(File, Options, Path) :-
     ),
     member(Extension, Extensions),
     file_name_extension(Stem, Extension, Path).
+
+%!  expand_file_search_path(+Specification, -Path) is nondet.
+%   Path is a file's name, or for Alias(Name) that name in each folder that the program's
+%   file_search_path(Alias, Folder) gives.
+expand_file_search_path(Specification, Path) :-
+    filesex_expand(Specification, [], Path).
+
+'$search_paths'(Specification, Paths) :-
+    findall(Path, expand_file_search_path(Specification, Path), Paths).
+
+% A folder may be given by an alias too, but not by one that is being expanded.
+filesex_expand(Specification, Aliases, Path) :-
+    must_be(nonvar, Specification),
+    (   Specification = Start/Name
+    ->  filesex_expand(Start, Aliases, Folder),
+        directory_file_path(Folder, Name, Path)
+    ;   Specification =.. [Alias, Inner]
+    ->  \+ memberchk(Alias, Aliases),
+        (   '$call_hook'(file_search_path(Alias, Place))
+        ;   Alias == library,
+            '$call_hook'(library_directory(Place))
+        ),
+        filesex_expand(Place, [Alias|Aliases], Folder),
+        filesex_expand(Inner, Aliases, Name),
+        directory_file_path(Folder, Name, Path)
+    ;   Path = Specification
+    ).
 
 %!  directory_file_path(?Directory, ?File, ?Path) is det.
 %   Path is File within Directory. Either Path or both of the others must be bound.

@@ -1,6 +1,6 @@
 :- module(hooks,
           [ at_halt/1, print_message/2, print_message_lines/3, '$run_halt_hooks'/0, '$no_matching_rule'/1,
-            '$call_hook'/1, '$message_is_taken'/3
+            '$call_hook'/1, '$message_is_taken'/3, message_to_string/2
           ]).
 
 :- dynamic hooks_at_halt/1, hooks_is_in_message_hook/0.
@@ -19,14 +19,27 @@ at_halt(Goal) :-
 %   Reports an error term, format(Format, Arguments) or what prolog:message//1 makes of Message, as an
 %   `error`, a `warning` or `informational`, unless the program's message_hook/3 succeeds for it.
 print_message(Kind, Message) :-
-    (   '$call_hook'(prolog:message(Message, Lines, []))
-    ->  with_output_to(string(Text), hooks_write_lines(Lines, '')),
-        Shown = format('~w', [Text])
-    ;   Shown = Message
-    ),
+    hooks_translate(Message, Lines, Shown),
     (   '$message_is_taken'(Message, Kind, Lines)
     ->  true
     ;   '$print_message'(Kind, Shown)
+    ).
+
+%!  message_to_string(+Message, -Text) is det.
+%   Text is what print_message/2 would say, without the kind.
+message_to_string(Message, Text) :-
+    hooks_translate(Message, _, Shown),
+    message_to_text(Shown, Text).
+
+hooks_translate(Message, Lines, Shown) :-
+    (   (   '$call_hook'(prolog:message(Message, Lines, []))
+        ;   subsumes_term(error(_, _), Message),
+            arg(1, Message, Formal),
+            '$call_hook'(prolog:error_message(Formal, Lines, []))
+        )
+    ->  with_output_to(string(Text), hooks_write_lines(Lines, '')),
+        Shown = format('~w', [Text])
+    ;   Shown = Message
     ).
 
 % The messages that the hook itself causes are printed.

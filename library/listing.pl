@@ -3,7 +3,7 @@
 % listing/1 and portray_clause/1,2 are always there.
 
 %!  listing(+Predicates, +Options) is det.
-%   Like listing/1. Variables are always named A, B...
+%   The same as listing/1.
 listing(Predicates, _) :-
     listing(Predicates).
 

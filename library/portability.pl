@@ -3,7 +3,7 @@
             thread_self/1, (thread_local)/1, (public)/1, (volatile)/1, det/1, abolish/2, nth_clause/3,
             source_file/2, dcg_translate_rule/2, expand_goal/2, sub_atom_icasechk/3, get_string_code/3,
             set_prolog_stack/2, trim_stacks/0, garbage_collect_atoms/0, compile_predicates/1, autoload/1,
-            autoload/2, require/1, (dynamic)/2, atom_prefix/2, message_to_string/2, prompt1/1
+            autoload/2, require/1, (dynamic)/2, atom_prefix/2, abolish_table_subgoals/1, prompt1/1
           ]).
 
 % Built-ins of SWI-Prolog that follow from others. A program here has one thread of its own.
@@ -159,10 +159,10 @@ dynamic(Predicates, _) :-
 atom_prefix(Atom, Prefix) :-
     sub_atom(Atom, 0, _, _, Prefix).
 
-%!  message_to_string(+Message, -Text) is det.
-%   The same as message_to_text/2.
-message_to_string(Message, Text) :-
-    message_to_text(Message, Text).
+%!  abolish_table_subgoals(+Goal) is det.
+%   The same as abolish_all_tables/0: the other tables are filled again when they are needed.
+abolish_table_subgoals(_) :-
+    abolish_all_tables.
 
 %!  prompt1(+Text) is det.
 %   Shows Text as the prompt for what is read next, if standard input is a terminal.

@@ -113,10 +113,9 @@ fn expand_term(machine: &mut Machine, [term, expanded]: [Cell; 2]) -> Outcome {
 }
 
 fn exists_source(machine: &mut Machine, [file]: [Cell; 1]) -> Outcome {
-    Ok(match machine.heap.matching(file, atom!("library")) {
-        Some([path]) => library::find(&machine.heap, path).is_some(),
-        None => load::locate(machine, file).is_ok(),
-    })
+    let built_in =
+        machine.heap.matching(file, atom!("library")).and_then(|[path]| library::find(&machine.heap, path));
+    Ok(built_in.is_some() || load::locate(machine, file).is_ok())
 }
 
 fn source_file(machine: &mut Machine, [file]: [Cell; 1]) -> Outcome {

@@ -24,7 +24,7 @@ builtins! {
     "length(?List:list, ?Length:int)", Pure, Nondet, length,
         "List has Length elements. Enumerates lengths if neither is known.";
     "copy_term(@Term, -Copy)", Pure, Semidet, copy_term, "Copy is Term with fresh variables.";
-    "copy_term_nat(@Term, -Copy)", Pure, Semidet, copy_without_attributes,
+    "copy_term_nat(@Term, -Copy)", Pure, Semidet, copy_sharing,
         "Copy is Term with fresh variables that have no attributes.";
     "duplicate_term(@Term, -Copy)", Pure, Semidet, duplicate_term,
         "Like copy_term/2, but shares nothing that setarg/3 could change.";
@@ -172,6 +172,14 @@ fn duplicate_term(machine: &mut Machine, [term, copy]: [Cell; 2]) -> Outcome {
         return machine.solve_once(goal);
     }
     copy_without_attributes(machine, [term, copy])
+}
+
+/// A lambda is copied for each call, and the tables that it mentions need not be.
+fn copy_sharing(machine: &mut Machine, [term, copy]: [Cell; 2]) -> Outcome {
+    match machine.heap.copy_sharing_ground_parts(term) {
+        Some(fresh) => Ok(machine.unify(copy, fresh)),
+        None => copy_without_attributes(machine, [term, copy]),
+    }
 }
 
 fn copy_without_attributes(machine: &mut Machine, [term, copy]: [Cell; 2]) -> Outcome {

@@ -19,6 +19,7 @@ mod conditional;
 mod expand;
 pub mod matching;
 pub mod modules;
+mod names;
 mod notices;
 mod pipeline;
 mod program;
@@ -35,6 +36,7 @@ use rustc_hash::FxHashMap;
 
 pub use attributes::declare_attribute;
 pub use expand::expand_term;
+pub use names::SourceNames;
 pub use pipeline::{failure, prove};
 pub use program::{Declared, Program, declare};
 pub use source::{Source, locate};
@@ -120,7 +122,11 @@ pub fn import(
 pub fn consult_path(machine: &mut Machine, path: &Path) -> Result<(), Error> {
     let found =
         Source::find(path).ok_or_else(|| Fault::Existence("source_sink", source::name_of(path).into()))?;
-    consult_source(machine, Source::read(&found)?)
+    let source = Source::read(&found)?;
+    if source.text.trim().is_empty() {
+        message::report(machine, Message::information(format!("{} is empty", source::shown(&found))));
+    }
+    consult_source(machine, source)
 }
 
 pub fn consult_source(machine: &mut Machine, source: Source) -> Result<(), Error> {
@@ -216,9 +222,11 @@ fn consult_one(
     selection: &Selection,
 ) -> Result<Exports, Error> {
     if let Some([path]) = machine.heap.matching(specification, atom!("library")) {
-        let library = library::find(&machine.heap, path).ok_or(Fault::Existence("library", path))?;
-        use_library(machine, library)?;
-        return Ok(standard::import_library(machine, library, selection));
+        if let Some(library) = library::find(&machine.heap, path) {
+            use_library(machine, library)?;
+            return Ok(standard::import_library(machine, library, selection));
+        }
+        locate(machine, specification).map_err(|_| Fault::Existence("library", path))?;
     }
     if specification == atom!("user").into() {
         let source = Source::typed(machine)?;

@@ -10,7 +10,7 @@ use crate::database::Place;
 use crate::machine::Machine;
 use crate::message::{Mark, Message};
 use crate::syntax::{Position, SyntaxError, is_symbol_character};
-use crate::term::{Atom, Cell, Error, Fault, Terms, abandonable, aside};
+use crate::term::{Atom, Cell, Error, Fault, Terms, abandonable, aside, atom};
 use crate::{library, stream};
 
 /// Reading and decoding a larger file would keep an interrupt waiting.
@@ -36,13 +36,27 @@ pub fn locate(machine: &mut Machine, specification: Cell) -> Result<PathBuf, Err
     if machine.heap.deref(specification).is_var() {
         return Err(Fault::Instantiation.into());
     }
-    let name = library::path_text(&machine.heap, specification);
-    let name = name.ok_or(Fault::Domain("source_sink", specification))?;
-    let in_home = name.strip_prefix("~/").and_then(|rest| Some(dirs::home_dir()?.join(rest)));
-    let name = in_home.unwrap_or_else(|| name.into());
-    let beside = machine.state::<Loader>().folder().map(|folder| folder.join(&name));
-    let found = beside.iter().chain([&name]).find_map(|stem| Source::find(stem));
+    let folder = machine.state::<Loader>().folder();
+    let found = candidates(machine, specification)?.into_iter().find_map(|name| {
+        let in_home = name.strip_prefix("~/").and_then(|rest| Some(dirs::home_dir()?.join(rest)));
+        let name = in_home.unwrap_or_else(|| name.into());
+        let beside = folder.as_ref().map(|folder| folder.join(&name));
+        beside.iter().chain([&name]).find_map(|stem| Source::find(stem))
+    });
     Ok(found.ok_or(Fault::Existence("source_sink", specification))?)
+}
+
+/// The name itself, or for `Alias(Name)` what the program's `file_search_path/2` makes of it.
+fn candidates(machine: &mut Machine, specification: Cell) -> Result<Vec<String>, Error> {
+    if machine.heap.callable(specification).is_none_or(|(functor, _)| functor.arity() != 1) {
+        let name = library::path_text(&machine.heap, specification);
+        return Ok(vec![name.ok_or(Fault::Domain("source_sink", specification))?]);
+    }
+    let paths = machine.heap.variable();
+    let goal = machine.heap.compound(atom!("$search_paths"), &[specification, paths]);
+    machine.solve_once(goal)?;
+    let (paths, _) = machine.heap.list_parts(paths);
+    Ok(paths.into_iter().filter_map(|path| library::path_text(&machine.heap, path)).collect())
 }
 
 impl Source {
@@ -120,11 +134,21 @@ impl Source {
         Mark { file, line, text: self.line(line).to_owned(), span }
     }
 
+    /// The text from `place` to the end.
+    pub(super) fn text_from(&self, place: Place) -> Option<&str> {
+        let rest = self.text_from_line(place.line as usize)?;
+        Some(&rest[rest.char_indices().nth(place.column as usize - 1)?.0..])
+    }
+
     fn line(&self, number: usize) -> &str {
+        self.text_from_line(number).and_then(|rest| rest.lines().next()).unwrap_or("")
+    }
+
+    fn text_from_line(&self, number: usize) -> Option<&str> {
         let starts = self.line_starts.get_or_init(|| {
             std::iter::once(0).chain(self.text.match_indices('\n').map(|(at, _)| at + 1)).collect()
         });
-        starts.get(number - 1).and_then(|&start| self.text[start..].lines().next()).unwrap_or("")
+        starts.get(number - 1).map(|&start| &self.text[start..])
     }
 }
 

@@ -82,6 +82,7 @@ pub(super) fn describe_illegal(character: char) -> String {
         '\u{2026}' => ("ellipsis", "..."),
         '\u{A0}' | '\u{202F}' => ("non-breaking space", "a plain space"),
         '\u{200B}' | '\u{FEFF}' => ("zero-width space", "nothing"),
+        '\u{1B}' => ("escape, which starts a terminal's colour code such as ESC[32m", "nothing"),
         _ if character.is_whitespace() => ("typographic space", "a plain space"),
         _ if character.is_control() => return format!("illegal control character U+{code:04X}"),
         _ => return format!("illegal character {character} (U+{code:04X})"),

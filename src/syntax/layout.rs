@@ -8,7 +8,7 @@ use crate::term::{Atom, Cell, Functor, Pace, PlaceMap, Term, Terms, atom, is_acy
 
 const INDENT: usize = 4;
 /// A goal that would pass this column gets a line for each argument.
-const RIGHT_MARGIN: usize = 79;
+const RIGHT_MARGIN: usize = 75;
 
 /// The arguments of these get a line each when one of them is a control construct.
 const META_PREDICATES: &[&str] = &[
@@ -28,9 +28,30 @@ const META_PREDICATES: &[&str] = &[
 impl Syntax {
     /// A clause with one goal to a line, its full stop and a newline, or `None` if that is too long.
     pub fn portray_clause(&self, terms: &(impl Terms + ?Sized), clause: Cell) -> Option<String> {
-        let cells = terms.cells();
-        let names = paced(readable_names(cells, clause)).collect();
+        self.lay_out(terms.cells(), clause, &[], false)
+    }
+
+    /// The same for a clause of the database, where it makes no difference how conjunctions nest. If `names`
+    /// has any, it names every variable that occurs twice.
+    pub fn list_clause(
+        &self,
+        terms: &(impl Terms + ?Sized),
+        clause: Cell,
+        names: &[(Cell, Atom)],
+    ) -> Option<String> {
+        self.lay_out(terms.cells(), clause, names, true)
+    }
+
+    fn lay_out(
+        &self,
+        cells: &[Cell],
+        clause: Cell,
+        given: &[(Cell, Atom)],
+        flattens: bool,
+    ) -> Option<String> {
+        let names = paced(readable_names(cells, clause)).chain(given.iter().copied()).collect();
         let mut layout = Layout {
+            flattens,
             syntax: self,
             cells,
             names,
@@ -106,6 +127,7 @@ struct Layout<'a> {
     pending: Vec<Piece>,
     text: String,
     is_cut_short: bool,
+    flattens: bool,
 }
 
 impl Layout<'_> {
@@ -154,7 +176,8 @@ impl Layout<'_> {
         let cells = self.cells;
         match cells.view(body) {
             Term::Compound(Atom::COMMA, &[first, rest]) => {
-                let (first, rest) = (Piece::Argument(first, column), Piece::Body(rest, column));
+                let piece = if self.flattens { Piece::Body } else { Piece::Argument };
+                let (first, rest) = (piece(first, column), Piece::Body(rest, column));
                 self.then([first, Piece::Text(","), Piece::NewLine(column), rest]);
             }
             _ if self.is_control(body) => {

@@ -33,6 +33,7 @@ mod interrupt;
 mod order;
 mod qualified;
 mod record;
+mod sharing;
 mod table;
 mod typed;
 mod view;

@@ -114,6 +114,7 @@ fn an_arithmetic_error_names_the_goal_that_raised_it() {
             ("culprit(less(a, 1), X)", "<"),
             ("culprit(value(a, 1), X)", "is"),
             ("culprit(value(1, a), X)", "<"),
+            ("catch(_ is 1 + 1 mod 0, error(_, context(X, _)), true)", "(mod)/2"),
         ],
     );
 }

@@ -431,3 +431,94 @@ fn the_message_hook_sees_what_the_loader_reports() {
         Run::program("message_hook(_, warning, _) :- halt(3).\np(Lonely).\n:- write(late).").finish();
     assert_eq!((strict.status, &*strict.stdout), (Some(3), ""));
 }
+
+#[test]
+fn separated_values_are_read_and_written() {
+    check(
+        "",
+        &[
+            (
+                r#"phrase(csv(X), `a,"b ""q"", c",1.5\r\n,2, x\n`)"#,
+                r#"[row(a,'b "q", c',1.5),row('',2,' x')]"#,
+            ),
+            (
+                "phrase(csv(X, [separator(0';), convert(false), strip(true), functor(r)]), `a; 1`)",
+                "[r(a,'1')]",
+            ),
+            (r"phrase(csv(X), `a,b\nc`)", "error: domain_error(row_arity(2),1)"),
+            (
+                r#"Rows = [row('a\tb', '"', 1)], csv_write_file('t.tsv', Rows), csv_read_file('t.tsv', Rows)"#,
+                "true",
+            ),
+            (r#"open_string("Is 3.5 ok?", S), set_input(S), readln(X)"#, "['Is',3.5,ok,?]"),
+        ],
+    );
+}
+
+#[test]
+fn hash_tables_and_records_change_until_backtracking() {
+    check(
+        ":- use_module(library(record)).
+         :- record point(x:integer = 0, y).",
+        &[
+            (
+                "ht_new(T), numlist(1, 99, L), maplist([K]>>ht_put(T, K, K), L), ht_keys(T, L), ht_size(T, X)",
+                "99",
+            ),
+            (
+                r"ht_pairs(T, [a-1, b-2]), \+ \+ ht_del(T, a, 1), ht_update(T, b, 2, 3), ht_pairs(T, X)",
+                "[a-1,b-3]",
+            ),
+            ("make_point([y(2)], P), set_x_of_point(1, P, X), point_x(P, 0), is_point(X)", "point(1,2)"),
+            ("default_point(P), set_x_of_point(a, P)", "error: type_error(integer,a)"),
+        ],
+    );
+}
+
+#[test]
+fn a_lambda_is_copied_but_for_its_ground_parts() {
+    check(
+        "",
+        &[
+            (
+                "G = g([1]), copy_term_nat(f(V, [G, V|W]), f(A, [H, B|C])), same_term(G, H), A == B, A \\== V, C \\== W",
+                "true",
+            ),
+            ("T = f(T, V), copy_term_nat(T, f(f(_, A), B)), A == B, A \\== V", "true"),
+        ],
+    );
+}
+
+#[test]
+fn files_are_found_by_their_aliases() {
+    let program = "
+        file_search_path(parts, src/parts).
+        file_search_path(library, parts(more)).
+        file_search_path(ring, ring(round)).
+        :- use_module(parts(one)), use_module(library(two)), use_module(library(clp/clpfd)).";
+    Run::program(program).file("src/parts/one.pl", "one.").file("src/parts/more/two.pl", "two.").check(&[
+        ("one, two, absolute_file_name(parts(one), P, [extensions([pl]), access(read)]), file_base_name(P, X)", "'one.pl'"),
+        ("consult(ring(three))", "error: existence_error(source_sink,ring(three))"),
+    ]);
+}
+
+#[test]
+fn everyday_helpers_for_output_and_the_shell() {
+    check(
+        "prolog:error_message(mine(N)) --> ['mine is ~d'-[N]].",
+        &[
+            ("message_to_string(error(mine(1), _), X)", r#""mine is 1""#),
+            (
+                "with_output_to(atom(X), (format(current_output, a, []), ansi_format([bold], '~w', [b])))",
+                "ab",
+            ),
+            (
+                "with_output_to(atom(X), print_term(f([abc, def], g), [right_margin(9)]))",
+                r"'f([ abc,\n    def\n  ],\n  g)'",
+            ),
+            ("setenv(status, 3), getenv(status, '3'), shell('exit $status', X)", "3"),
+            ("concurrent_maplist(succ, [1, 2], X)", "[2,3]"),
+            ("foldsubterms([N, A, B]>>(integer(N), B is A + N), f(1, g(2)), 0, X)", "3"),
+        ],
+    );
+}

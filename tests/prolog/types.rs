@@ -331,7 +331,10 @@ fn typed_clauses_can_be_asserted_retracted_and_listed() {
     );
     let listed = output(&format!("{LISTS} main :- listing(concatenar/3)."));
     assert!(listed.starts_with("predicado concatenar(T)(lista(T), lista(T), lista(T)).\n"), "{listed}");
-    assert!(listed.contains("concatenar(A)([B|C], D, [B|E]) :-\n    concatenar(A)(C, D, E).\n"), "{listed}");
+    assert!(
+        listed.contains("concatenar(T)([X|Xs], Ys, [X|Zs]) :-\n    concatenar(T)(Xs, Ys, Zs).\n"),
+        "{listed}"
+    );
     let whole = output(&format!("{LISTS} digit ::= 0..9. main :- listing."));
     assert_eq!(output(&whole), whole, "a listing loads as the same program");
 }

@@ -128,7 +128,11 @@ fn any_template_gives_text_or_an_error() {
 
 #[test]
 fn a_variable_goal_is_listed_as_a_call() {
-    assert_eq!(output("p(G) :- G. main :- listing(p)."), "p(A) :-\n    call(A).\n\n");
+    assert_eq!(output("p(G) :- G. main :- listing(p)."), "p(G) :-\n    call(G).\n\n");
+    assert_eq!(
+        output("p(Xs, _Y, _) :- (p(Xs, 1, 2), !), true. main :- assertz(q(N, N)), listing([p, q])."),
+        "p(Xs, _Y, _) :-\n    p(Xs, 1, 2),\n    !,\n    true.\n\n:- dynamic q/2.\n\nq(A, A).\n\n"
+    );
 }
 
 #[test]

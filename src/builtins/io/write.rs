@@ -6,6 +6,7 @@ use super::{Content, Setting, Target};
 use crate::builtins::arguments::expected;
 use crate::builtins::builtins;
 use crate::database::{Definition, PredicateId, Space};
+use crate::load::SourceNames;
 use crate::machine::{Machine, Outcome};
 use crate::syntax::{TERM_PRIORITY, WriteOptions, push_full_stop, readable_names};
 use crate::term::{Atom, Cell, Error, Fault, Functor, Tag, Terms, abandonable, atom};
@@ -228,6 +229,7 @@ fn program_predicates(machine: &Machine, is_wanted: impl Fn(Functor) -> bool) ->
 }
 
 pub(in crate::builtins) fn list(machine: &mut Machine, predicates: &[PredicateId]) -> Outcome {
+    let mut sources = SourceNames::default();
     for &id in predicates {
         let functor = machine.database[id].functor;
         if let Some(declaration) = machine.types.signatures.text(&machine.types.universe, functor) {
@@ -240,7 +242,10 @@ pub(in crate::builtins) fn list(machine: &mut Machine, predicates: &[PredicateId
         }
         for clause in machine.database.clauses(id).cloned().collect::<Vec<_>>() {
             machine.poll()?;
-            let text = abandonable(|| machine.syntax.portray_clause(&clause.term, clause.term.root()))?;
+            let syntax = &machine.syntax;
+            let text = abandonable(|| {
+                syntax.list_clause(&clause.term, clause.term.root(), &sources.of(&clause, syntax))
+            })?;
             machine.write_output(&whole(text)?)?;
         }
         machine.write_output("\n")?;
