@@ -75,7 +75,7 @@ pub fn takes_long(operation: Binary, left: &IBig, right: &IBig) -> bool {
         Power | Caret => {
             usize::try_from(right).is_ok_and(|times| left_bits.saturating_mul(times) > LONG_INTEGER_BITS)
         }
-        _ => left_bits.saturating_mul(right_bits).isqrt() > LONG_INTEGER_BITS,
+        _ => left_bits.saturating_mul(right_bits) > LONG_INTEGER_BITS.saturating_pow(2),
     }
 }
 

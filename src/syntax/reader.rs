@@ -115,6 +115,10 @@ pub fn read_number(text: &str, heap: &mut Heap) -> Result<Cell, SyntaxError> {
 impl Dialect {
     /// [`read_number`], with this dialect's spellings.
     pub fn read_number(self, text: &str, heap: &mut Heap) -> Result<Cell, SyntaxError> {
+        // Nearly all are plain integers, which every dialect spells alike.
+        if let Ok(value) = text.parse() {
+            return Ok(heap.integer(value));
+        }
         let strict = self == Dialect::Iso;
         let mut lexemes = Vec::new();
         lexer::scan(text, self, |lexeme| lexemes.extend((lexemes.len() < 3).then_some(lexeme)));

@@ -1,6 +1,7 @@
 //! Interned names.
 
 use std::fmt;
+use std::sync::OnceLock;
 
 /// A name. Two atoms are equal exactly when their texts and their [modules](Atom::module) are.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -57,7 +58,13 @@ fixed_atoms! {
 
 impl Atom {
     pub fn from_char(character: char) -> Atom {
-        Atom::new(character.encode_utf8(&mut [0; 4]))
+        let look_up = |character: char| Atom::new(character.encode_utf8(&mut [0; 4]));
+        // Text is read and taken apart a character at a time, so these are spared the table's lock.
+        static ASCII: [OnceLock<Atom>; 128] = [const { OnceLock::new() }; 128];
+        match ASCII.get(character as usize) {
+            Some(known) => *known.get_or_init(|| look_up(character)),
+            None => look_up(character),
+        }
     }
 
     /// The character, if the text is exactly one.

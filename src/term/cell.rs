@@ -43,6 +43,8 @@ pub struct Cell(u64);
 impl Cell {
     pub const MAX_INT: i64 = i64::MAX >> TAG_BITS;
     pub const MIN_INT: i64 = i64::MIN >> TAG_BITS;
+    /// The bits of the integer 1, and so the distance between neighbouring cells of one tag.
+    pub const UNIT: i64 = 1 << TAG_BITS;
     pub const NIL: Cell = Cell::atom(Atom::NIL);
 
     /// An integer that is known to fit. [`Heap::integer`](super::Heap::integer) takes any.

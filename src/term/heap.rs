@@ -63,9 +63,11 @@ impl Heap {
 
     pub fn big_integer(&mut self, value: &IBig) -> Cell {
         let small = i64::try_from(value).ok().and_then(Cell::try_int);
-        small.unwrap_or_else(|| {
-            let bytes = value.to_le_bytes();
-            self.boxed(Cell::box_header(BoxKind::BigInt, bytes.len()), &bytes)
+        let mut boxed = |bytes: &[u8]| self.boxed(Cell::box_header(BoxKind::BigInt, bytes.len()), bytes);
+        // Hashes and random number generators stay within two words, which need no allocation.
+        small.unwrap_or_else(|| match i128::try_from(value) {
+            Ok(double) => boxed(&double.to_le_bytes()),
+            Err(_) => boxed(&value.to_le_bytes()),
         })
     }
 

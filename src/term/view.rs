@@ -148,7 +148,10 @@ fn view_box(cells: &[Cell]) -> Term<'_> {
     let bytes = &bytemuck::cast_slice(&cells[1..])[..size];
     match kind {
         BoxKind::Float => Term::Float(f64::from_bits(cells[1].bits())),
-        BoxKind::BigInt => Term::BigInt(IBig::from_le_bytes(bytes)),
+        BoxKind::BigInt => Term::BigInt(match bytes.try_into() {
+            Ok(double) => i128::from_le_bytes(double).into(),
+            Err(_) => IBig::from_le_bytes(bytes),
+        }),
         BoxKind::String => Term::String(std::str::from_utf8(bytes).expect("strings are stored as UTF-8")),
     }
 }

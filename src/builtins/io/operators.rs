@@ -24,10 +24,12 @@ fn op(machine: &mut Machine, arguments: [Cell; 3]) -> Outcome {
 fn current_op(machine: &mut Machine, arguments @ [priority, specifier, name]: [Cell; 3]) -> Outcome {
     optional(priority, operator_priority)?;
     optional(specifier, operator_specifier)?;
-    optional(name, |name| machine.atom_argument(name))?;
-    let rows = machine.syntax.operators.iter().map(|(name, operator)| {
-        [Cell::int(operator.priority.into()), Atom::new(operator.specifier.name()).into(), name.into()]
-    });
+    let wanted = optional(name, |name| machine.atom_argument(name))?;
+    let operators = machine.syntax.operators.iter();
+    let rows =
+        operators.filter(|&(name, _)| wanted.is_none_or(|wanted| wanted == name)).map(|(name, operator)| {
+            [Cell::int(operator.priority.into()), Atom::new(operator.specifier.name()).into(), name.into()]
+        });
     let rows = rows.collect();
     enumerate(machine, arguments, rows)
 }

@@ -124,7 +124,7 @@ pub fn spread_mask(lanes: &Mask, width: usize) -> Buffer<i16> {
             for (results, &word) in results.as_chunks_mut::<4>().0.iter_mut().zip(parts) {
                 for (quarter, results) in results.iter_mut().enumerate() {
                     let bits = (word >> (16 * quarter)) as u16;
-                    let one = Cell::int(1).bits() as i16;
+                    let one = Cell::UNIT as i16;
                     *results = std::array::from_fn(|bit| if bits & 1 << bit == 0 { 0 } else { one });
                 }
             }
@@ -162,9 +162,7 @@ pub fn numbers_among(selector: &Values, count: usize) -> Mask {
     let number = |bits: i64| Cell::from_bits(bits as u64).index().min(last);
     match selector {
         Values::Each(Array::Short(cells)) if count <= 32 => {
-            let bit = move |&cell: &i16| {
-                1u32 << u32::from(cell as u16 / Cell::int(1).bits() as u16).min(last as u32)
-            };
+            let bit = move |&cell: &i16| 1u32 << u32::from(cell as u16 / Cell::UNIT as u16).min(last as u32);
             found.words_mut()[0] = vectorised! { cells.iter().map(bit).fold(0, |all, bit| all | bit) }.into();
         }
         Values::Each(cells) => (0..cells.width()).for_each(|lane| found.insert(number(cells.at(lane)))),
@@ -188,7 +186,7 @@ pub fn bounds(operand: Operand<'_>, lanes: &Mask) -> Bounds {
         }
         (least, most)
     };
-    let [least, most] = [least, most].map(|bits| bits / Cell::int(1).bits() as i64);
+    let [least, most] = [least, most].map(|bits| bits / Cell::UNIT);
     Bounds { least, most }
 }
 

@@ -243,6 +243,6 @@ impl Bounds {
     /// What the cells of these integers need.
     #[inline]
     pub fn size(self) -> Size {
-        Size::of(self.most.max(!self.least).saturating_mul(Cell::int(1).bits() as i64))
+        Size::of(self.most.max(!self.least).saturating_mul(Cell::UNIT))
     }
 }

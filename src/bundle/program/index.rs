@@ -14,8 +14,6 @@ const ADDRESSES: [i64; 2] = [1 << 12, 8];
 /// 2^64 divided by the golden ratio, as in Knuth's multiplicative hashing.
 const MIXER: u64 = 0x9E37_79B9_7F4A_7C15;
 const NO_GROUP: i64 = -1;
-/// The distance between neighbouring cells of one kind.
-const UNIT: i64 = Cell::int(1).bits() as i64;
 
 pub struct Index {
     /// Sorted by group, and then in clause order.
@@ -120,18 +118,18 @@ impl Index {
 impl Digit {
     fn of(key: &Values, rows: usize) -> Option<Digit> {
         let cells = (0..rows).map(|row| key.at(row));
-        let has_one_tag = cells.clone().all(|bits| (bits ^ key.at(0)) % UNIT == 0);
+        let has_one_tag = cells.clone().all(|bits| (bits ^ key.at(0)) % Cell::UNIT == 0);
         has_one_tag.then_some(Digit { least: cells.clone().min()?, most: cells.max()? })
     }
 
     fn base(&self) -> i64 {
-        (self.most.abs_diff(self.least) / UNIT as u64) as i64 + 1
+        (self.most.abs_diff(self.least) / Cell::UNIT as u64) as i64 + 1
     }
 
     fn keep_within(&self, key: &Values, lanes: &mut Mask) {
         let (least, most) = (Values::Same(self.least), Values::Same(self.most));
         let size = key.size().max(least.size()).max(most.size());
-        let is_like = |key: i64, least: i64| (key ^ least) & (UNIT - 1) == 0;
+        let is_like = |key: i64, least: i64| (key ^ least) & (Cell::UNIT - 1) == 0;
         kernels::filter(lanes, size, [key.into(), (&least).into()], move |key, least| {
             (key >= least) & is_like(key, least)
         });
@@ -185,12 +183,12 @@ fn capacity(digits: &[Digit]) -> i64 {
 }
 
 fn addresses(digits: &[Digit], keys: &[Values]) -> Values {
-    let size = Size::of(UNIT * capacity(digits));
+    let size = Size::of(Cell::UNIT * capacity(digits));
     digits.iter().zip(keys).fold(Values::Same(0), |address, (digit, key)| {
         let (operands, base) =
             ([(&address).into(), Operand { values: key, offset: digit.least.wrapping_neg() }], digit.base());
         kernels::combine(size, operands, move |address, key| {
-            address.wrapping_mul(base).wrapping_add(key >> UNIT.ilog2())
+            address.wrapping_mul(base).wrapping_add(key >> Cell::UNIT.ilog2())
         })
     })
 }

@@ -12,8 +12,11 @@ pub use team::thread_time;
 use super::program::{Program, Source, Want};
 use super::search::{Counts, Event, Search};
 use super::{Obstacle, Settings};
-
+use crate::database::Clause;
 use team::{Report, Team};
+
+/// Compiling a clause takes about as long as putting so many facts in a table.
+const ROWS_PER_CLAUSE: usize = 32;
 
 /// A search in progress. Dropping it stops its threads.
 pub struct Run {
@@ -41,7 +44,7 @@ impl Run {
         Some(Run { team: Team::new(search, program, threads, settings.width), clauses: 0 })
     }
 
-    /// Does a little work. It compiles no predicate of more than `most_clauses` clauses.
+    /// Does a little work. It compiles no predicate that costs more than a table of `most_clauses` facts.
     pub fn step(&mut self, source: &mut Source<'_>, most_clauses: usize) -> Progress {
         match self.team.step() {
             Report::Answers(solutions) => {
@@ -82,12 +85,15 @@ impl Run {
 
     fn provide(&mut self, want: Want, source: &mut Source<'_>, most_clauses: usize) -> Result<(), Obstacle> {
         let (id, program) = (Program::wanted_predicate(want, source), self.program());
-        let clauses =
-            if program.has_table(id) { 0 } else { source.database[source.database[id].store].len() };
+        let store = &source.database[source.database[id].store];
+        let clauses = if program.has_table(id) { 0 } else { store.len() };
+        let is_row = |clause: &Clause| clause.head_arguments().iter().all(|argument| argument.is_atomic());
+        let seems_table =
+            store.has_only_facts() && store.last().is_none_or(|slot| is_row(store.clause(slot)));
         if !program.can_provide(want, id, source) {
             return Err(Obstacle::Goal(source.database[id].functor));
         }
-        if clauses > most_clauses {
+        if clauses * if seems_table { 1 } else { ROWS_PER_CLAUSE } > most_clauses {
             return Err(Obstacle::Size);
         }
         self.clauses += clauses as u64;

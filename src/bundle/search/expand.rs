@@ -120,7 +120,7 @@ impl Search {
         // A bundle of a long range holds only the start of what is left of it.
         let resumed = window.filter(|window| window.lane == first).map_or(least, |window| window.from);
         let most = high.bounds.most.min(resumed.max(low.bounds.most) + self.room.paths as i64);
-        let (bounds, unit) = (Bounds { least, most }, Cell::int(1).bits() as i64);
+        let (bounds, unit) = (Bounds { least, most }, Cell::UNIT);
         let values = self.expand(call, window, bounds.size(), unit, |lane| low.at(lane)..high.at(lane) + 1);
         let column = self.bundle.columns.computed(self.bundle.generation, values, Some(bounds));
         self.bundle.unify(value, column)?;

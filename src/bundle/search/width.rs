@@ -27,8 +27,15 @@ pub struct Room {
     most: usize,
     /// Past this many bytes it is halved.
     allowance: usize,
-    /// Since the last review: the steps, their paths, and the most paths in one.
-    observed: [u64; 3],
+    observed: Observed,
+}
+
+/// The steps since the last review.
+#[derive(Clone, Default)]
+struct Observed {
+    steps: u64,
+    paths: u64,
+    widest: usize,
 }
 
 impl Room {
@@ -42,14 +49,15 @@ impl Room {
             least,
             most,
             allowance: BYTES_OF_EACH.max(BYTES_SHARED / threads.max(2)),
-            observed: [0; 3],
+            observed: Observed::default(),
         }
     }
 
     #[inline]
     pub fn observe_step(&mut self, paths: usize) {
-        let [steps, total, widest] = self.observed;
-        self.observed = [steps + 1, total + paths as u64, widest.max(paths as u64)];
+        self.observed.steps += 1;
+        self.observed.paths += paths as u64;
+        self.observed.widest = self.observed.widest.max(paths);
     }
 
     /// Takes over what another part of the search has found to be right.
@@ -64,11 +72,11 @@ impl Room {
             (self.least, self.most) = (self.least.min(self.paths), self.paths);
             self.allowance = memory + BYTES_OF_EACH / 2;
         }
-        if self.observed[0] < FEWEST_STEPS_OBSERVED.max((memory / BYTES_PER_STEP) as u64) {
+        if self.observed.steps < FEWEST_STEPS_OBSERVED.max((memory / BYTES_PER_STEP) as u64) {
             return;
         }
-        let [steps, total, widest] = std::mem::take(&mut self.observed);
-        let was_filled = 2 * widest > self.paths as u64;
+        let Observed { steps, paths: total, widest } = std::mem::take(&mut self.observed);
+        let was_filled = 2 * widest > self.paths;
         if total < MEANS[0] * steps && was_filled && 3 * memory < self.allowance {
             self.paths = self.most.min(2 * self.paths);
         } else if total > MEANS[1] * steps {

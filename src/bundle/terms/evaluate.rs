@@ -11,7 +11,6 @@ use crate::term::{Cell, Heap, Terms};
 const DEEPEST: usize = 200;
 /// The most operations in an expression, which may be a shared term of exponential size.
 const LARGEST: usize = 1 << 12;
-const ONE: i64 = Cell::int(1).bits() as i64;
 /// The rounded quotient of two cells of smaller integers is that of their floats.
 const EXACT_IN_FLOATS: i64 = 1 << 47;
 
@@ -82,7 +81,7 @@ impl Integers {
 
 #[inline(always)]
 fn untagged(bits: i64) -> i64 {
-    bits >> Cell::int(1).bits().trailing_zeros()
+    bits >> Cell::UNIT.ilog2()
 }
 
 impl Bundle {
@@ -287,16 +286,20 @@ fn unchecked(operation: Binary, left: &Integers, right: &Integers) -> Option<Int
         Binary::Max => kernel!(i64::max),
         // AVX2 multiplies 32 bits by 32 in one instruction, and 64 by 64 in seven.
         Binary::Multiply if size == Size::Long && operand_size < size => {
-            kernel!(|left, right| narrow((left as u64 / ONE as u64) as i64) * narrow(right))
+            kernel!(|left, right| narrow((left as u64 / Cell::UNIT as u64) as i64) * narrow(right))
         }
         Binary::Multiply => kernel!(|left, right| untagged(left).wrapping_mul(right)),
         Binary::And => kernel!(|left, right| left & right),
         Binary::Or => kernel!(|left, right| left | right),
         Binary::Xor => kernel!(|left, right| left ^ right),
         Binary::ShiftLeft => kernel!(|left, right| left << places(right)),
-        Binary::ShiftRight => kernel!(|left, right| left >> places(right) & -ONE),
-        Binary::IntegerDivide => kernel!(|left, right| quotient(left, right, f64::trunc).wrapping_mul(ONE)),
-        Binary::FloorDivide => kernel!(|left, right| quotient(left, right, f64::floor).wrapping_mul(ONE)),
+        Binary::ShiftRight => kernel!(|left, right| left >> places(right) & -Cell::UNIT),
+        Binary::IntegerDivide => {
+            kernel!(|left, right| quotient(left, right, f64::trunc).wrapping_mul(Cell::UNIT))
+        }
+        Binary::FloorDivide => {
+            kernel!(|left, right| quotient(left, right, f64::floor).wrapping_mul(Cell::UNIT))
+        }
         Binary::Rem => {
             kernel!(|left, right| left.wrapping_sub(quotient(left, right, f64::trunc).wrapping_mul(right)))
         }
