@@ -10,7 +10,7 @@ use std::path::Path;
 use support::{Timing, gnu, multipath, swi};
 
 const CONSTRAINT_PROGRAMS: [&str; 4] = ["sudoku", "queens", "cryptarithm", "magic_square"];
-const TABLING_PROGRAMS: [&str; 3] = ["left_closure", "right_closure", "knapsack"];
+const TABLING_PROGRAMS: [&str; 4] = ["left_closure", "right_closure", "computed_closure", "knapsack"];
 /// What is put before `plain.pl`, to show what a program pays for the features that it does not use.
 const VARIANTS: [(&str, &str); 5] = [
     ("plain", "main :- plain."),

@@ -14,6 +14,7 @@
             op(700, xfx, #>=),
             op(700, xfx, in),
             op(700, xfx, ins),
+            op(700, xfx, in_set),
             op(450, xfx, ..),
             (in)/2, (ins)/2,
             (#=)/2, (#\=)/2, (#<)/2, (#=<)/2, (#>)/2, (#>=)/2,
@@ -207,6 +208,7 @@ clpfd_conjoin(Left, Right, Both) :-
 
 clpfd_rewritten(#\ Formula, Formula #\ 1).
 clpfd_rewritten(Left #<== Right, Right #==> Left).
+clpfd_rewritten(Variable in_set Set, Variable in Domain) :- fdset_to_range(Set, Domain).
 clpfd_rewritten(#(Truth), Truth).
 clpfd_rewritten(?(Truth), Truth).
 clpfd_rewritten(tuples_in(Tuples, Rows), Formula) :-
@@ -442,7 +444,7 @@ labeling(Options, Variables) :-
 
 clpfd_must_be_finite(Variable) :-
     (   fd_size(Variable, sup)
-    ->  instantiation_error(Variable)
+    ->  throw(error(instantiation_error, context(labeling/2, 'every variable needs a finite domain')))
     ;   true
     ).
 

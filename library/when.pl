@@ -169,7 +169,17 @@ when_goals([]) --> [].
 when_goals([waiting(Done, Goal)|Older]) -->
     when_goals(Older),
     (   { var(Done) }
-    ->  { Done = shown },
-        [Goal]
+    ->  { Done = shown, when_simplest(Goal, Simplest) },
+        [Simplest]
     ;   []
+    ).
+
+% Two compounds that one binding would make identical are shown as just that binding.
+when_simplest(Goal, Simplest) :-
+    (   Goal = dif(Left, Right),
+        compound(Left),
+        compound(Right),
+        unifiable(Left, Right, [Variable = Value])
+    ->  Simplest = dif(Variable, Value)
+    ;   Simplest = Goal
     ).

@@ -251,3 +251,57 @@ fn comparisons_of_known_integers_agree_with_the_solver() {
         ],
     );
 }
+
+#[test]
+fn domains_can_be_handled_as_sets() {
+    check(
+        ":- use_module(library(clpfd)).
+         two(S, T) :- range_to_fdset(1..3, S), range_to_fdset(3..5, T).",
+        &[
+            ("empty_fdset(S), fdset_to_range(S, X)", "1..0"),
+            ("list_to_fdset([3, 1, 2, 7, 3], S), fdset_to_range(S, X)", "1..3\\/7"),
+            ("list_to_fdset([3], S), fdset_to_range(S, X)", "3"),
+            (
+                "range_to_fdset(1..3\\/7..sup, S), fdset_parts(S, A, B, R), fdset_to_range(R, D), X = A/B/D",
+                "1/3/(7..sup)",
+            ),
+            ("range_to_fdset(7..9, R), fdset_parts(S, 1, 3, R), fdset_to_range(S, X)", "1..3\\/7..9"),
+            ("range_to_fdset(4..9, R), fdset_parts(S, 1, 3, R), fdset_to_range(S, X)", "false"),
+            ("empty_fdset(R), fdset_parts(S, 3, 1, R), fdset_to_range(S, X)", "false"),
+            ("empty_fdset(S), fdset_parts(S, X, _, _)", "false"),
+            ("empty_interval(3, 1), \\+empty_interval(inf, sup), \\+empty_interval(1, 1)", "true"),
+            ("empty_interval(sup, sup)", "true"),
+            ("empty_interval(inf, inf)", "true"),
+            ("fdset_interval(S, 1, sup), fdset_to_range(S, X)", "1..sup"),
+            ("fdset_interval(S, 2, 1), X = S", "false"),
+            ("range_to_fdset(1..3, S), fdset_interval(S, A, B), X = A-B", "1-3"),
+            ("range_to_fdset(1\\/3, S), fdset_interval(S, A, B), X = A-B", "false"),
+            ("fdset_singleton(S, 4), fdset_singleton(S, X)", "4"),
+            ("range_to_fdset(1..3, S), fdset_singleton(S, X)", "false"),
+            (
+                "range_to_fdset(inf..3, S), fdset_min(S, A), fdset_max(S, B), fdset_size(S, C), X = A/B/C",
+                "inf/3/sup",
+            ),
+            ("empty_fdset(S), fdset_size(S, X)", "0"),
+            ("empty_fdset(S), fdset_min(S, X)", "false"),
+            ("range_to_fdset(inf..3, S), fdset_to_list(S, X)", "false"),
+            (
+                "range_to_fdset(1..3, S), fdset_add_element(S, 5, T), fdset_del_element(T, 2, U), fdset_to_list(U, X)",
+                "[1,3,5]",
+            ),
+            ("two(S, T), fdset_intersect(S, T), \\+ fdset_disjoint(S, T)", "true"),
+            ("two(S, T), fdset_subtract(S, T, U), fdset_to_range(U, X)", "1..2"),
+            ("two(S, T), fdset_intersection(S, T, U), fdset_subset(U, T), \\+ fdset_subset(T, U)", "true"),
+            ("two(S, T), fdset_union([S, T], U), range_to_fdset(1..5, V), fdset_eq(U, V)", "true"),
+            ("range_to_fdset(1..3, S), fdset_complement(S, T), fdset_to_range(T, X)", "inf..0\\/4..sup"),
+            ("range_to_fdset(inf..sup, S), fdset_complement(S, T), empty_fdset(T)", "true"),
+            ("range_to_fdset(1..3, S), findall(Y, fdset_member(Y, S), X)", "[1,2,3]"),
+            ("range_to_fdset(1..3, S), fdset_member(a, S)", "false"),
+            ("A in 1..5, A#\\=3, fd_set(A, S), B in_set S, fd_dom(B, X)", "1..2\\/4..5"),
+            ("range_to_fdset(1..3, S), A in_set S #<==> X, A = 7", "0"),
+            ("is_fdset(foo)", "false"),
+            ("fdset_size(foo, X)", "error: type_error(fdset,foo)"),
+            ("fdset_size(_, X)", "error: instantiation_error"),
+        ],
+    );
+}

@@ -75,6 +75,7 @@ fn dif_and_when_wait_until_they_are_decided() {
             ("dif(f(A, B), f(1, 2)), A = 1, B = 2", "false"),
             ("dif(f(A, B), f(B, A)), A = g(C), B = g(D), C = D", "false"),
             ("dif(f(A, B), f(1, 2)), B = 3, goals(A, X)", "[]"),
+            ("dif(f(A, B), f(1, 2)), A = 1, goals(B, X)", "[dif(A,2)]"),
             ("dif(A, B), goals(A-B, X)", "[dif(A,B)]"),
             ("A = f(A), dif(A, B), B = f(B)", "false"),
             ("when(ground(A+B), X = done), A = f(C), B = 1, var(X), C = 2", "done"),
