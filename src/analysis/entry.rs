@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use crate::database::{Form, PredicateId};
+use crate::term::Bulky;
 
 /// An entry point: a predicate together with a call pattern.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Debug)]
@@ -14,7 +15,7 @@ pub struct Entry {
     pub arguments: Vec<Known>,
     /// The clauses that can succeed or have an effect. `None` for a predicate that is not compiled: a
     /// built-in, an undefined or dynamic predicate, or a large table of facts.
-    pub clauses: Option<Vec<ClauseInfo>>,
+    pub clauses: Option<Bulky<ClauseInfo>>,
     /// The argument, counted from 0, that rules out most clauses.
     pub index: Option<usize>,
     pub attribute: Attribute,

@@ -11,6 +11,7 @@ use super::procedure::{Code, Contents};
 use super::selection::select;
 use super::shape::{Exit, join_exits};
 use crate::database::{Database, Purity};
+use crate::term::{Bulky, checkpoint};
 
 /// An exit pattern that has grown this often loses the sets of constants that still grow.
 const GROWTH_BEFORE_WIDENING: u8 = 3;
@@ -26,8 +27,21 @@ struct Evaluation {
     node: NodeId,
     code: Arc<Code>,
     /// The last one may be suspended.
-    runs: Vec<ClauseRun>,
+    runs: Bulky<ClauseRun>,
     exit: Option<Vec<Exit>>,
+}
+
+/// The nodes that one search for the fixpoint has started. Until it ends their summaries may claim too
+/// much, so an interrupt makes them new again. No node that was done before has read them.
+struct Round<'a> {
+    graph: &'a mut Graph,
+    unsettled: Vec<NodeId>,
+}
+
+impl Drop for Round<'_> {
+    fn drop(&mut self) {
+        self.unsettled.iter().for_each(|&node| drop(self.graph.reset(node)));
+    }
 }
 
 impl Graph {
@@ -37,12 +51,19 @@ impl Graph {
             return;
         }
         self.rounds += 1;
-        let mut tasks = vec![Task::Start(root)];
+        let mut round = Round { graph: self, unsettled: Vec::new() };
+        round.graph.evaluate(database, root, &mut round.unsettled);
+        round.unsettled.clear();
+    }
+
+    fn evaluate(&mut self, database: &mut Database, root: NodeId, started: &mut Vec<NodeId>) {
+        let mut tasks = Bulky::from_iter([Task::Start(root)]);
         let mut wanted = Vec::new();
         while let Some(task) = tasks.pop() {
             let mut evaluation = match task {
                 Task::Resume(evaluation) => evaluation,
                 Task::Start(node) if matches!(self[node].state, State::New | State::Outdated) => {
+                    started.push(node);
                     self.start(database, node)
                 }
                 Task::Start(_) => continue,
@@ -63,7 +84,7 @@ impl Graph {
         if std::mem::replace(&mut self.procedure(predicate).round, round) != round {
             self.analysed += u64::from(!matches!(*code, Code::Builtin(_) | Code::Undefined));
         }
-        Box::new(Evaluation { node, runs: Vec::with_capacity(code.rules().len()), code, exit: None })
+        Box::new(Evaluation { node, runs: Bulky::with_capacity(code.rules().len()), code, exit: None })
     }
 
     /// Runs clauses until all have ended, or until one needs the nodes that it adds to `wanted`.
@@ -76,6 +97,7 @@ impl Graph {
         let Evaluation { node, code, runs, exit } = evaluation;
         let (rules, pattern) = (code.rules(), self[*node].pattern.clone());
         for (at, rule) in rules.iter().enumerate().skip(runs.len().saturating_sub(1)) {
+            checkpoint();
             if at == runs.len() {
                 runs.push(ClauseRun::new(&rule.form, &pattern, rules.len() > 1));
             }

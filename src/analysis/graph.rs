@@ -10,6 +10,7 @@ use super::procedure::{Code, Rule};
 use super::shape::{Argument, Exit, Kinds, Shape};
 use super::{Attribute, Entry, EntryId};
 use crate::database::{Database, Generation, PredicateId, Purity, Space};
+use crate::term::Bulky;
 
 /// A predicate with this many entry points gets further ones by mode alone.
 const MOST_EXACT_ENTRIES: usize = 6;
@@ -28,7 +29,7 @@ pub struct Node {
     pub state: State,
     pub summary: Summary,
     /// One for each rule of the predicate.
-    pub clauses: Vec<ClauseResult>,
+    pub clauses: Bulky<ClauseResult>,
     /// The nodes that have used its summary.
     pub readers: FxHashSet<NodeId>,
     /// What the compilers have been told of it.
@@ -282,7 +283,7 @@ impl Node {
             pattern,
             state: State::New,
             summary: Summary::default(),
-            clauses: Vec::new(),
+            clauses: Bulky::default(),
             readers: FxHashSet::default(),
             published: None,
             holders: FxHashSet::default(),

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use super::builtin::Builtin;
 use super::shape::{Exit, Shape, join_exits};
 use crate::database::{Database, Definition, Form, Goal, PredicateId, Store};
-use crate::term::Terms;
+use crate::term::{Bulky, Terms, heedful, paced};
 
 /// A predicate with more facts than this is searched where it is stored.
 const LARGEST_COMPILED_TABLE: usize = 256;
@@ -19,7 +19,7 @@ pub enum Code {
     Builtin(Builtin),
     Dynamic(Contents),
     Table(Table),
-    Clauses(Vec<Rule>),
+    Clauses(Bulky<Rule>),
 }
 
 pub struct Rule {
@@ -57,7 +57,7 @@ impl Code {
                 Code::Table(Table::new(store, predicate.functor.arity()))
             }
             Definition::Static => {
-                let rules = (1..).zip(database.clauses(id)).filter_map(|(number, clause)| {
+                let rules = (1..).zip(heedful(database.clauses(id))).filter_map(|(number, clause)| {
                     let form = Arc::new(Form::new(clause, predicate.space, database).ok()?);
                     let recurs = |goal: &Goal| matches!(goal, Goal::Call { functor, .. } if *functor == predicate.functor);
                     Some(Rule { number, is_recursive: form.body.iter().any(recurs), form })
@@ -98,7 +98,7 @@ impl Contents {
 impl Table {
     fn new(store: &Store, arity: usize) -> Table {
         let mut exit = None;
-        for (_, fact) in store.living() {
+        for (_, fact) in paced(store.living()) {
             let shape = |&argument| Shape::of_value(&fact.term, argument, 2 * fact.term.cells().len());
             join_exits(&mut exit, fact.head_arguments().iter().map(shape).map(Exit::of));
         }

@@ -9,18 +9,18 @@ use super::shape::Kinds;
 use super::walk::{GoalName, calls};
 use super::{Analysis, Attribute, CallInfo, ClauseInfo, Entry, Known, Mode};
 use crate::database::{Database, Definition, Goal, Purity};
-use crate::term::atom;
+use crate::term::{atom, heedful, paced, unbroken};
 
 impl Analysis {
     pub(super) fn publish(&mut self, database: &mut Database, id: NodeId) -> Entry {
         if self.mode != Mode::Off {
             self.graph.solve(database, id);
-            self.trace_entry(database, id);
+            unbroken(|| self.trace_entry(database, id));
         }
         let predicate = self.graph[id].predicate;
         let code = self.graph.code(database, predicate).clone();
         let clauses = matches!(*code, Code::Clauses(_)).then(|| {
-            let rules = code.rules().iter().enumerate();
+            let rules = heedful(code.rules()).enumerate();
             rules.filter_map(|(at, rule)| self.publish_clause(database, id, at, rule)).collect()
         });
         let node = &self.graph[id];
@@ -33,7 +33,7 @@ impl Analysis {
         let Effects { calls_unknown, searches, .. } = effects;
         let gives_attributes = may_give_attributes(effects) || self.mode == Mode::Off;
         let is_check = |goal: &Goal| matches!(goal, Goal::Call { functor, .. } if functor.name() == atom!("$enter_typed"));
-        let checks_types = code.rules().iter().any(|rule| rule.form.body.first().is_some_and(is_check));
+        let checks_types = paced(code.rules()).any(|rule| rule.form.body.first().is_some_and(is_check));
         let fits_itself = !matches!(database[predicate].definition, Definition::Builtin(_))
             || Native::of(&database[predicate]).is_some_and(|native| native.takes(|| Kinds::ANY));
         let known = |argument: &Argument| if self.makes_claims() { argument.known() } else { Known::Nothing };

@@ -7,16 +7,20 @@ use super::interpreter::ClauseRun;
 use super::procedure::{Code, Rule};
 use super::shape::{Argument, Exit};
 use crate::database::Goal;
-use crate::term::{Cell, Terms};
+use crate::term::{Bulky, Cell, Terms, heedful, paced};
 
 /// Comparing all pairs of more clauses than this is past the budget.
 const MOST_COMPARED: usize = 256;
 
 /// Draws the conclusions from running each clause of an entry point.
-pub fn select(rules: &[Rule], runs: Vec<ClauseRun>, exit: Option<Vec<Exit>>) -> (Vec<ClauseResult>, Summary) {
+pub fn select(
+    rules: &[Rule],
+    mut runs: Bulky<ClauseRun>,
+    exit: Option<Vec<Exit>>,
+) -> (Bulky<ClauseResult>, Summary) {
     let mut summary = Summary { exit, ..Summary::default() };
     let mut kept = Vec::with_capacity(runs.len());
-    for (at, run) in runs.iter().enumerate() {
+    for (at, run) in paced(runs.iter()).enumerate() {
         // After a clause that can redefine predicates, only the head of a later one is sure to fail.
         let is_futile = run.ending.is_none() && run.is_quiet() && !summary.effects.redefines;
         if run.matches && !is_futile {
@@ -27,7 +31,7 @@ pub fn select(rules: &[Rule], runs: Vec<ClauseRun>, exit: Option<Vec<Exit>>) -> 
 
     let mut prunes = vec![None; runs.len()];
     let succeeding = || kept.iter().filter(|&&at| runs[at].ending.is_some());
-    for (position, &at) in kept.iter().enumerate() {
+    for (position, &at) in heedful(&kept).enumerate() {
         let (run, later) = (&runs[at], &kept[position + 1..]);
         let Some(ending) = run.ending else { continue };
         summary.several |= ending.several;
@@ -48,15 +52,16 @@ pub fn select(rules: &[Rule], runs: Vec<ClauseRun>, exit: Option<Vec<Exit>>) -> 
     summary.selects = succeeding().nth(1).is_some();
     summary.effects.searches |= summary.several;
 
-    let results = runs.into_iter().zip(prunes).zip(rules).enumerate().map(|(at, ((run, prune), rule))| {
-        let prune_after = prune.filter(|&stage| !matches!(rule.form.body.get(stage), Some(Goal::Cut)));
-        ClauseResult {
-            kept: kept.binary_search(&at).is_ok(),
-            consults_program: run.consults_program,
-            prune_after,
-            sites: run.sites,
-        }
-    });
+    let results =
+        paced(runs.iter_mut()).zip(prunes).zip(rules).enumerate().map(|(at, ((run, prune), rule))| {
+            let prune_after = prune.filter(|&stage| !matches!(rule.form.body.get(stage), Some(Goal::Cut)));
+            ClauseResult {
+                kept: kept.binary_search(&at).is_ok(),
+                consults_program: run.consults_program,
+                prune_after,
+                sites: std::mem::take(&mut run.sites),
+            }
+        });
     (results.collect(), summary)
 }
 
@@ -64,8 +69,9 @@ pub fn select(rules: &[Rule], runs: Vec<ClauseRun>, exit: Option<Vec<Exit>>) -> 
 /// rule out any if it turned out to be instantiated, since programs put their inputs first.
 pub fn best_index(node: &Node, code: &Code) -> Option<usize> {
     let pattern = &node.pattern;
-    let kept =
-        || code.rules().iter().zip(&node.clauses).filter(|(_, clause)| clause.kept).map(|(rule, _)| rule);
+    let kept = || {
+        code.rules().iter().zip(node.clauses.iter()).filter(|(_, clause)| clause.kept).map(|(rule, _)| rule)
+    };
     let gain = |at: usize| match code {
         Code::Table(table) => 1.0 + f64::from(table.unique[at]),
         _ if kept().nth(1).is_none() => 0.0,
@@ -82,8 +88,8 @@ fn ruled_out(argument: &Argument, keys: impl Iterator<Item = Cell> + Clone) -> f
     let values = match argument.shape().keys() {
         Some(values) => values.len(),
         // One more stands for the values that no head mentions.
-        None => keys.clone().collect::<FxHashSet<_>>().len() + 1,
+        None => paced(keys.clone()).collect::<FxHashSet<_>>().len() + 1,
     };
     // Each clause with a key is ruled out by every value but its own.
-    keys.count() as f64 * (values - 1) as f64 / values as f64
+    paced(keys).count() as f64 * (values - 1) as f64 / values as f64
 }

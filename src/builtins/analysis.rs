@@ -7,7 +7,7 @@ use crate::database::BadBody;
 use crate::load;
 use crate::machine::{Machine, Outcome};
 use crate::syntax::Syntax;
-use crate::term::{Cell, Error, Fault, Heap, Terms, atom};
+use crate::term::{Cell, Error, Fault, Heap, Terms, abandonable, atom, paced};
 
 builtins! {
     "analysis(+Query, -Facts:list)", Impure, Det, analysis,
@@ -23,7 +23,8 @@ builtins! {
 
 fn analysis(machine: &mut Machine, [query, list]: [Cell; 2]) -> Outcome {
     let facts = survey(machine, query, |survey, _| survey.facts())?;
-    let terms: Vec<Cell> = facts.iter().map(|fact| fact_term(&mut machine.heap, fact)).collect();
+    let terms: Vec<Cell> =
+        abandonable(|| paced(&facts).map(|fact| fact_term(&mut machine.heap, fact)).collect())?;
     let terms = machine.heap.list(&terms);
     Ok(machine.unify(list, terms))
 }
@@ -67,9 +68,9 @@ pub(super) fn survey<T>(
         return Err(expected("callable", query));
     }
     let Machine { analysis, database, heap, syntax, .. } = machine;
-    let result = analysis.survey(database, heap, query).map(|survey| read(&survey, syntax));
+    let result = abandonable(|| analysis.survey(database, heap, query).map(|survey| read(&survey, syntax)));
     machine.refresh();
-    result.map_err(|fault| match fault {
+    result?.map_err(|fault| match fault {
         BadBody::NotCallable => Fault::Type("callable", query).into(),
         BadBody::TooDeep => Fault::Representation("goal_nesting").into(),
     })

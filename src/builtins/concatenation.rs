@@ -6,7 +6,7 @@ use super::arguments::{expected, optional};
 use super::builtins;
 use super::text::TextForm;
 use crate::machine::{Machine, Outcome};
-use crate::term::{Cell, Error, Fault, Terms, paced};
+use crate::term::{Cell, Error, Fault, Pace, Terms, paced, text};
 
 builtins! {
     "atom_concat(?Start:atomic, ?End:atomic, ?Whole:atomic)", Pure, Nondet, concatenate(TextForm::Atom),
@@ -29,7 +29,7 @@ fn concatenate(form: TextForm) -> impl Fn(&mut Machine, [Cell; 3]) -> Outcome {
         match (text(start)?, text(end)?, text(whole)?) {
             (Some(start), Some(end), _) => {
                 machine.reserve_text(start.len() + end.len())?;
-                machine.match_text(whole, &[start, end].concat(), form)
+                machine.match_text(whole, &text::joined(&[&start, &end]), form)
             }
             (_, _, None) => Err(Fault::Instantiation.into()),
             (Some(start), _, Some(whole)) => {
@@ -70,7 +70,14 @@ fn atomic_list_concat(machine: &mut Machine, [parts, separator, whole]: [Cell; 3
         return Err(Fault::Domain("non_empty_atom", separator).into());
     }
     let text = machine.atomic_text(whole)?;
-    unify_pieces(machine, parts, text.split(&*separator_text), TextForm::Atom)
+    let mut rest = Some(&*text);
+    let pieces = std::iter::from_fn(|| {
+        let text = rest.take()?;
+        let end = text::find(text, &separator_text);
+        rest = end.map(|end| &text[end + separator_text.len()..]);
+        Some(&text[..end.unwrap_or(text.len())])
+    });
+    unify_pieces(machine, parts, pieces, TextForm::Atom)
 }
 
 fn join(machine: &mut Machine, parts: Cell, separator: &str) -> Result<String, Error> {
@@ -80,9 +87,9 @@ fn join(machine: &mut Machine, parts: Cell, separator: &str) -> Result<String, E
             return Err(expected("text", part));
         }
         if index > 0 {
-            text.push_str(separator);
+            text::push(&mut text, separator);
         }
-        text.push_str(&machine.atomic_text(part)?);
+        text::push(&mut text, &machine.atomic_text(part)?);
         machine.reserve_text(text.len())?;
     }
     Ok(text)
@@ -92,16 +99,25 @@ fn split_string(machine: &mut Machine, [text, separators, padding, parts]: [Cell
     let (text, separators, padding) =
         (machine.any_text(text)?, machine.any_text(separators)?, machine.any_text(padding)?);
     let is_padding = |character| padding.contains(character);
+    let is_separator = |character| separators.contains(character);
     // Padding is skipped before the next separator is sought, so a separator that is also padding
     // counts once however often it is repeated.
-    let mut rest = Some(text.trim_end_matches(is_padding));
+    let mut rest = Some(text.trim_end_matches(pacing(is_padding)));
     let pieces = std::iter::from_fn(|| {
-        let text = rest.take()?.trim_start_matches(is_padding);
-        let split = text.split_once(|character| separators.contains(character));
+        let text = rest.take()?.trim_start_matches(pacing(is_padding));
+        let split = text.split_once(pacing(is_separator));
         rest = split.map(|(_, rest)| rest);
-        Some(split.map_or(text, |(piece, _)| piece).trim_end_matches(is_padding))
+        Some(split.map_or(text, |(piece, _)| piece).trim_end_matches(pacing(is_padding)))
     });
     unify_pieces(machine, parts, pieces, TextForm::String)
+}
+
+fn pacing(test: impl Fn(char) -> bool) -> impl FnMut(char) -> bool {
+    let mut pace = Pace::default();
+    move |character| {
+        pace.step();
+        test(character)
+    }
 }
 
 fn unify_pieces<'a>(

@@ -6,7 +6,7 @@ use super::text::TextForm::{self, Atom, Chars, Codes};
 use super::text::character_term;
 use crate::arithmetic::Number;
 use crate::machine::{Machine, Outcome};
-use crate::term::{Cell, Fault, Tag, Terms, aside};
+use crate::term::{Cell, Fault, Tag, Terms, aside, text};
 
 builtins! {
     "atom_chars(?Atom:atomic, ?Chars:ground)", Pure, Semidet, atom_spelling(Chars), "The characters of Atom.";
@@ -129,9 +129,8 @@ fn convert(left_form: TextForm, right_form: TextForm) -> impl Fn(&mut Machine, [
 
 fn map_text(form: TextForm, change: fn(&str) -> String) -> impl Fn(&mut Machine, [Cell; 2]) -> Outcome {
     move |machine, [source, target]| {
-        const LONG_TEXT_BYTES: usize = 1 << 20;
         let text = machine.any_text(source)?;
-        let text = aside(text.len() > LONG_TEXT_BYTES, move || change(&text));
+        let text = aside(text.len() > text::PIECE_BYTES, move || change(&text));
         machine.match_text(target, &text, form)
     }
 }
@@ -142,13 +141,13 @@ fn atom_length(machine: &mut Machine, [atom, length]: [Cell; 2]) -> Outcome {
     } else {
         machine.atom_text(atom)
     };
-    unify_length(machine, text?.chars().count(), length)
+    unify_length(machine, text::character_count(&text?), length)
 }
 
 fn string_length(machine: &mut Machine, [string, length]: [Cell; 2]) -> Outcome {
     let count = match machine.heap.ascii_string(string) {
         Some(characters) => characters.len(),
-        None => machine.any_text(string)?.chars().count(),
+        None => text::character_count(&machine.any_text(string)?),
     };
     unify_length(machine, count, length)
 }

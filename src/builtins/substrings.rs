@@ -8,7 +8,7 @@ use super::arguments::optional;
 use super::builtins;
 use super::text::{TextForm, character_term};
 use crate::machine::{Machine, Outcome};
-use crate::term::{Cell, Terms, paced};
+use crate::term::{Cell, Terms, paced, text};
 
 builtins! {
     "sub_atom(+Atom:atomic, ?Before:int, ?Length:int, ?After:int, ?Part:atomic)", Pure, Nondet, part(TextForm::Atom),
@@ -50,13 +50,13 @@ fn part(form: TextForm) -> impl Fn(&mut Machine, [Cell; 5]) -> Outcome {
         }
         let wanted = optional(part, |part| machine.text_for(part, form))?;
         let count = |cell| optional(cell, |cell| machine.count_argument(cell));
-        let known_length = wanted.as_ref().map(|wanted| wanted.chars().count()).or(count(length)?);
+        let known_length = wanted.as_ref().map(|wanted| text::character_count(wanted)).or(count(length)?);
         let extent = Extent { before: count(before)?, length: known_length, after: count(after)? };
         // Of an ASCII string, only as much is copied as can be in the part.
         let (text, total) = match machine.heap.ascii_string(whole) {
             Some(bytes) => {
                 let window = extent.window(bytes.len());
-                let text = String::from_utf8_lossy(&bytes[window.clone()]).into();
+                let text = text::shared_bytes(&bytes[window.clone()]);
                 (Rc::new(Indexed { text, offsets: Vec::new(), skipped: window.start }), bytes.len())
             }
             None => {
@@ -87,7 +87,7 @@ fn string_code(machine: &mut Machine, [position, text, code]: [Cell; 3]) -> Outc
         let text = machine.any_text(text).map(|spelled| indexed(machine, text, spelled))?;
         (index < text.length()).then(|| text.slice(index..index + 1).chars().next()).flatten()
     } else {
-        machine.any_text(text)?.chars().nth(index)
+        text::pieces(&machine.any_text(text)?).flat_map(str::chars).nth(index)
     };
     Ok(character.is_some_and(|character| machine.unify(code, character_term(character, TextForm::Codes))))
 }
@@ -149,7 +149,11 @@ impl Extent {
 impl Indexed {
     fn new(text: Arc<str>) -> Indexed {
         let starts = paced(text.char_indices()).map(|(offset, _)| offset);
-        let offsets = if text.is_ascii() { Vec::new() } else { starts.chain([text.len()]).collect() };
+        let offsets = if text::pieces(&text).all(str::is_ascii) {
+            Vec::new()
+        } else {
+            starts.chain([text.len()]).collect()
+        };
         Indexed { text: text.clone(), offsets, skipped: 0 }
     }
 
@@ -167,7 +171,7 @@ impl Indexed {
 
     /// The position at which `wanted` first occurs within a span.
     fn find(&self, wanted: &str, span: Range<usize>) -> Option<usize> {
-        let offset = self.offset(span.start) + self.slice(span).find(wanted)?;
+        let offset = self.offset(span.start) + text::find(self.slice(span), wanted)?;
         Some(self.offsets.binary_search(&offset).unwrap_or(offset + self.skipped))
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::arguments::expected;
 use crate::machine::{Machine, Outcome};
 use crate::syntax::{float_text, read_number};
-use crate::term::{Atom, Cell, Error, Fault, Tag, Term, Terms, abandonable, digits, paced};
+use crate::term::{Atom, Cell, Error, Fault, Tag, Term, Terms, abandonable, digits, paced, text};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum TextForm {
@@ -18,9 +18,11 @@ pub(super) enum TextForm {
 impl Machine {
     /// The text of an atom, a number or a string.
     pub(super) fn atomic_text(&self, cell: Cell) -> Result<Arc<str>, Error> {
+        if let Some(bytes) = self.heap.string_bytes(self.heap.deref(cell)) {
+            return abandonable(|| text::shared_bytes(bytes));
+        }
         Ok(match self.heap.view(cell) {
             Term::Atom(atom) => atom.text(),
-            Term::String(text) => text.into(),
             Term::Int(value) => value.to_string().into(),
             Term::BigInt(value) => abandonable(|| digits(value, 10))?.into(),
             Term::Float(value) => float_text(value).into(),
@@ -46,10 +48,10 @@ impl Machine {
     pub(super) fn any_text(&self, cell: Cell) -> Result<Arc<str>, Error> {
         match cell.tag() {
             Tag::Struct => Err(Fault::Type("text", cell).into()),
-            _ if cell == Cell::NIL || cell.tag() == Tag::List => {
-                let text = abandonable(|| self.spelled_text(cell, TextForm::Codes, false))??;
-                Ok(text.ok_or(Fault::Instantiation)?.into())
-            }
+            _ if cell == Cell::NIL || cell.tag() == Tag::List => abandonable(|| {
+                let spelled = self.spelled_text(cell, TextForm::Codes, false)?;
+                Ok(text::shared(&spelled.ok_or(Fault::Instantiation)?))
+            })?,
             _ => self.atomic_text(cell),
         }
     }
@@ -64,8 +66,10 @@ impl Machine {
         strict: bool,
     ) -> Result<Option<String>, Error> {
         let (elements, tail) = self.heap.list_parts(list);
-        if let (Term::String(text), false) = (self.heap.view(list), strict) {
-            return Ok(Some(text.into()));
+        if let (Some(bytes), false) = (self.heap.string_bytes(tail), strict)
+            && elements.is_empty()
+        {
+            return Ok(Some(text::joined(&[&text::shared_bytes(bytes)])));
         }
         if tail != Cell::NIL && !tail.is_var() {
             return Err(Fault::Type("list", list).into());
@@ -107,12 +111,12 @@ impl Machine {
             TextForm::Atom | TextForm::String => self.reserve_text(text.len())?,
             TextForm::Codes | TextForm::Chars => self.reserve(2 * text.len())?,
         }
-        Ok(match form {
+        abandonable(|| match form {
             TextForm::Atom => self.temporary_atom(text).into(),
             TextForm::String => self.heap.string(text),
             _ => {
                 let characters = text.chars().map(|character| character_term(character, form));
-                abandonable(|| self.heap.partial_list(characters, Cell::NIL))?
+                self.heap.partial_list(characters, Cell::NIL)
             }
         })
     }

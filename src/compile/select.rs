@@ -10,7 +10,7 @@ use super::lower::{ClauseSource, Context};
 use super::{Address, Compiler, Instruction, Register, SCRATCH};
 use crate::analysis::{Entry, Known};
 use crate::database::Goal;
-use crate::term::{Cell, Error, Functor, Tag, Terms};
+use crate::term::{Bulky, Cell, Error, Functor, Tag, Terms, abandonable, heedful, paced};
 
 /// A clause with a variable in the switched argument is in every case. This bounds the repetition.
 const MOST_CASES_PER_CLAUSE: usize = 16;
@@ -18,7 +18,7 @@ const MOST_CASES_PER_CLAUSE: usize = 16;
 /// An entry point, as it was when its first switch was compiled.
 pub(super) struct Source {
     pub unit: UnitId,
-    clauses: Vec<ClauseSource>,
+    clauses: Bulky<ClauseSource>,
     index: Option<usize>,
     arguments: Vec<Known>,
     has_sites: bool,
@@ -59,7 +59,7 @@ impl Compiler<'_> {
     /// Compiles the case whose [`Instruction::Select`] is at `stub`, and points its switch at the result.
     pub fn case(&mut self, number: u32, stub: Address) -> Result<Address, Error> {
         let case = self.program.code.cases[number as usize].take().expect("a case is compiled once");
-        let compiled = self.select(&case.selection);
+        let compiled = abandonable(|| self.select(&case.selection)).flatten();
         let code = &mut self.program.code;
         let Ok(address) = compiled else {
             code.cases[number as usize] = Some(case);
@@ -97,7 +97,7 @@ impl Compiler<'_> {
             has_sites: source.has_sites,
             is_loose: false,
         };
-        for (done, &clause) in (1..).zip(&selection.clauses) {
+        for (done, &clause) in (1..).zip(heedful(&selection.clauses)) {
             self.clause(&source.clauses[clause], &context, done < selection.clauses.len())?;
         }
         if selection.clauses.is_empty() {
@@ -110,7 +110,7 @@ impl Compiler<'_> {
 impl Source {
     /// `None` for a predicate that is not compiled.
     pub fn new(entry: &Entry, unit: impl FnOnce() -> UnitId) -> Option<Source> {
-        let clauses = entry.clauses.as_ref()?.iter().map(|clause| ClauseSource {
+        let clauses = paced(entry.clauses.as_ref()?.iter()).map(|clause| ClauseSource {
             form: clause.form.clone(),
             calls: clause.calls.as_slice().into(),
             prune_after: clause.prune_after,
@@ -151,7 +151,7 @@ impl Selection {
     fn partition(&self, argument: usize) -> Option<Partition> {
         let mut partition = Partition { argument, keyed: IndexMap::default(), open: Vec::new() };
         let mut room = MOST_CASES_PER_CLAUSE * self.clauses.len();
-        for &clause in &self.clauses {
+        for &clause in paced(&self.clauses) {
             let form = &self.source.clauses[clause].form;
             if let Some(key) = form.terms.key(form.head[argument]) {
                 if !partition.keyed.contains_key(&key) {
@@ -202,10 +202,10 @@ fn switch(code: &mut Code, selection: &Selection, partition: Partition) -> Addre
     let unbound = stub(selection.clauses.clone(), false, None);
     let otherwise = stub(open, true, None);
     let mut cases: IndexMap<Cell, Address, FxBuildHasher> =
-        keyed.into_iter().map(|(key, clauses)| (key, stub(clauses, true, Some(key)))).collect();
+        paced(keyed).map(|(key, clauses)| (key, stub(clauses, true, Some(key)))).collect();
     let list = cases.shift_remove(&Functor::LIST.header()).unwrap_or(otherwise);
     let (key, matched) = cases.pop().unwrap_or((Functor::LIST.header(), list));
-    code.tables.push(SwitchTable { cases: cases.into_iter().collect(), otherwise });
+    code.tables.push(SwitchTable { cases: paced(cases).collect(), otherwise });
     let (on, table) = (argument as Register, code.tables.len() as u32 - 1);
     code.instructions[switch as usize] =
         Instruction::Switch { on, parts: [SCRATCH; 2], unbound, list, key, matched, table };

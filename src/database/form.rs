@@ -5,7 +5,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{Clause, Database, Space};
-use crate::term::{Atom, Cell, Functor, Heap, Term, Terms, atom};
+use crate::term::{Atom, Cell, Functor, Heap, Pace, Term, Terms, atom, paced};
 
 /// Passes over a body may recurse this deep. Chains of `,` and of `;` count as one level.
 pub const MAX_NESTING: usize = 200;
@@ -83,8 +83,9 @@ impl Form {
 fn with_variables_first(cells: &[Cell]) -> (Heap, usize, impl Fn(Cell) -> Cell) {
     let mut numbers = FxHashMap::default();
     let mut positions = Vec::new();
-    let mut at = 0;
+    let (mut at, mut pace) = (0, Pace::default());
     while let Some(&cell) = cells.get(at) {
+        pace.step();
         if cell.is_var() {
             let next = numbers.len();
             numbers.entry(cell).or_insert(next);
@@ -99,7 +100,7 @@ fn with_variables_first(cells: &[Cell]) -> (Heap, usize, impl Fn(Cell) -> Cell) 
     let mut terms = Heap::default();
     terms.extend((0..variables).map(Cell::variable));
     terms.append(cells);
-    for at in positions {
+    for at in paced(positions) {
         terms[variables + at] = shift(cells[at]);
     }
     (terms, variables, shift)

@@ -25,7 +25,7 @@ pub use protected::is_protected;
 pub use store::{Cursor, End, Generation, Slot, Store};
 pub use translation::worker_of;
 
-use crate::term::{Atom, Cell, Functor, Record, Terms};
+use crate::term::{Atom, Cell, Functor, Record, Terms, unbroken};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub enum Space {
@@ -141,7 +141,7 @@ impl Database {
             let autoloader = self.autoloader?;
             // No goal has reached an export of this library yet, so nothing goes out of date.
             let before = (self.take_changes(), self.redefined_at);
-            autoloader(self, functor);
+            unbroken(|| autoloader(self, functor));
             (self.changes, self.redefined_at) = before;
             self.defined(Space::System, functor)
         })
@@ -219,17 +219,24 @@ impl Database {
 
     /// Erases a living clause. Goals that are already running still see it.
     pub fn erase_clause(&mut self, id: PredicateId, slot: Slot) {
+        self.erase_clauses(id, &[slot]);
+    }
+
+    pub fn erase_clauses(&mut self, id: PredicateId, slots: &[Slot]) {
+        if slots.is_empty() {
+            return;
+        }
         let (store, now) = self.note_clause_change(id);
-        self[store].erase(slot, now);
+        self[store].erase(slots, now);
         if self[id].is_source {
-            self.erase_translation(&self[store].clause(slot).clone());
+            slots.iter().for_each(|&slot| self.erase_translation(&self[store].clause(slot).clone()));
         }
     }
 
     pub fn erase_where(&mut self, id: PredicateId, doomed: impl Fn(&Clause) -> bool) {
         let living = self[self[id].store].living();
         let slots: Vec<Slot> = living.filter(|(_, clause)| doomed(clause)).map(|(slot, _)| slot).collect();
-        slots.into_iter().for_each(|slot| self.erase_clause(id, slot));
+        self.erase_clauses(id, &slots);
     }
 
     /// Gives a predicate the clauses that it had in `generation`. Returns what undoes that, as

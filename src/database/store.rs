@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::Clause;
 use super::aspect::Aspect;
-use crate::term::{Cell, Terms};
+use crate::term::{Bulky, Cell, Terms, dispensable, paced};
 
 pub type Generation = u64;
 
@@ -41,7 +41,7 @@ pub enum End {
 
 #[derive(Default)]
 pub struct Store {
-    entries: Vec<Entry>,
+    entries: Bulky<Entry>,
     all: Chain,
     links: Vec<Slot>,
     /// Built on first use, and kept up from then on.
@@ -131,6 +131,7 @@ impl Store {
     }
 
     /// Starts a goal, on whichever of its bound `arguments` promises the fewest clauses.
+    /// An interrupt may end the building of an index.
     #[inline]
     pub fn search(&mut self, terms: &impl Terms, arguments: &[Cell], now: Generation) -> Cursor {
         let keys = [NO_KEY; MOST_KEYS];
@@ -206,10 +207,10 @@ impl Store {
     /// A store of the clauses that a goal called in `generation` sees, unless they were compacted away.
     pub fn as_of(&self, generation: Generation) -> Store {
         let mut visible: Vec<&Entry> =
-            self.entries.iter().filter(|entry| entry.is_visible(generation)).collect();
+            paced(self.entries.iter()).filter(|entry| entry.is_visible(generation)).collect();
         visible.sort_by_key(|entry| entry.rank);
         let mut store = Store::default();
-        for entry in visible {
+        for entry in paced(visible) {
             store.insert(Entry { clause: entry.clause.clone(), rank: entry.rank, died: ALIVE }, End::Back);
         }
         store
@@ -220,15 +221,23 @@ impl Store {
         self.insert(Entry { clause, rank, died: ALIVE }, end);
     }
 
-    pub(super) fn erase(&mut self, slot: Slot, now: Generation) {
-        self.entries[slot as usize].died = now;
-        let clause = &self.entries[slot as usize].clause;
-        self.living -= 1;
-        self.rules -= usize::from(!clause.is_fact());
+    pub(super) fn erase(&mut self, slots: &[Slot], now: Generation) {
+        for &slot in slots {
+            let entry = &mut self.entries[slot as usize];
+            entry.died = now;
+            self.rules -= usize::from(self.rules > 0 && !entry.clause.is_fact());
+        }
+        self.living -= slots.len();
         // A queue or a stack of facts is erased from the front. New goals must not walk over all that.
         self.all.skip_erased(&self.entries, &self.links);
+        if !self.indexes.is_empty() {
+            dispensable(|| paced(slots).for_each(|&slot| self.skip_in_indexes(slot)));
+        }
+    }
+
+    fn skip_in_indexes(&mut self, erased: Slot) {
         for index in &mut self.indexes {
-            let (chain, links) = index.chain_of(clause);
+            let (chain, links) = index.chain_of(&self.entries[erased as usize].clause);
             chain.skip_erased(&self.entries, links);
         }
     }
@@ -250,7 +259,7 @@ impl Store {
     #[cold]
     fn keep_keys(&mut self, width: usize) {
         let mut keys = Keys { width, cells: Vec::new(), are_whole: true };
-        self.entries.iter().for_each(|entry| keys.add(&entry.clause));
+        paced(self.entries.iter()).for_each(|entry| keys.add(&entry.clause));
         self.keys = Some(keys);
     }
 
@@ -284,7 +293,7 @@ impl Store {
         let links = vec![NONE; self.entries.len()];
         let mut index =
             Index { aspect, keyed: FxHashMap::default(), open: Chain::default(), opened: 0, links };
-        for (seen, (slot, clause)) in self.living().enumerate() {
+        for (seen, (slot, clause)) in paced(self.living()).enumerate() {
             // A table that grows holds its old and its new memory at once, so size it early for a unique key.
             if seen == KEY_SAMPLE && index.keyed.len() == seen {
                 index.keyed.reserve(self.living - seen);

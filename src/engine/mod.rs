@@ -1,6 +1,8 @@
 //! The public API: an [`Engine`] holds one program and answers queries about it.
 
 mod answer;
+#[cfg(test)]
+mod interrupt_tests;
 mod search;
 mod solution;
 
@@ -85,6 +87,8 @@ impl Engine {
     pub fn query(&mut self, text: &str) -> Result<Answers<'_>, Error> {
         let machine = &mut self.machine;
         machine.interrupt.take();
+        machine.interrupt.heed();
+        machine.collect_leftovers().map_err(|error| Error::new(machine, &error))?;
         let top = machine.heap.top();
         let read = syntax::read_one(text, &machine.syntax, &mut machine.heap).map_err(term::Error::from);
         let opened = read.and_then(|read| {
@@ -157,7 +161,12 @@ impl Answers<'_> {
         let found = self.next_answer(&mut search).map_err(|error| Error::new(self.machine, &error));
         if let Ok(Some(_)) = found {
             self.search = Some(search);
-        } else if let Err(error) = search.close(self.machine) {
+            return found.transpose();
+        }
+        if let Err(Error::Cancelled) = found {
+            search.note_interrupt();
+        }
+        if let Err(error) = search.close(self.machine) {
             return Some(Err(Error::new(self.machine, &error)));
         }
         found.transpose()

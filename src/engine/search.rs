@@ -46,6 +46,11 @@ impl Search {
         Ok(Some(Rank { bundle: self.bundle, opens, closes_bundle: self.remaining == 0, is_last }))
     }
 
+    /// Says that an interrupt came while an answer was being shown.
+    pub fn note_interrupt(&mut self) {
+        self.query.was_interrupted = true;
+    }
+
     pub fn close(self, machine: &mut Machine) -> Result<(), Error> {
         machine.discard_query(self.query)
     }

@@ -5,7 +5,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::machine::Machine;
 use crate::syntax::{self, Variable, WriteOptions};
-use crate::term::{Atom, Cell, Error, Heap, Terms, abandonable, atom, is_acyclic, term_variables};
+use crate::term::{
+    Atom, Cell, Error, Heap, Terms, abandonable, atom, is_acyclic, paced, term_variables, text,
+};
 
 /// The right side of `=`.
 const VALUE_PRIORITY: u16 = 699;
@@ -40,13 +42,14 @@ impl Solution {
         let mut aliases = FxHashMap::default();
         for &(name, value) in &self.bindings {
             if !value.is_var() {
-                lines.push(format!("{name} = {}", self.write(machine, value, VALUE_PRIORITY)));
+                lines.push(text::joined(&[&name.text(), " = ", &self.write(machine, value, VALUE_PRIORITY)]));
             } else if let Some(alias) = aliases.insert(value, name) {
                 lines.push(format!("{alias} = {name}"));
             }
         }
-        lines.extend(self.residue.iter().map(|&goal| self.write_goal(machine, goal)));
-        if lines.is_empty() { "true".to_owned() } else { lines.join(",\n") }
+        lines.extend(paced(&self.residue).map(|&goal| self.write_goal(machine, goal)));
+        let parts: Vec<&str> = lines.iter().flat_map(|line| [",\n", line]).skip(1).collect();
+        text::joined(if parts.is_empty() { &["true"] } else { &parts })
     }
 
     pub fn write(&self, machine: &Machine, term: Cell, priority: u16) -> String {

@@ -10,7 +10,7 @@ use crate::analysis::{calls, futile_goals};
 use crate::database::{Clause, Database, Form, Place, PredicateId, Space};
 use crate::machine::Machine;
 use crate::message::{Message, indicator_text, is_known, near_predicates};
-use crate::term::{Cell, Functor, Tag, Terms};
+use crate::term::{Cell, Functor, Tag, Terms, dispensable, heedful};
 
 /// Analysing every predicate adds half to the time of a load, so past this size only `--check` does it.
 const MOST_RULES_ANALYSED: usize = 2000;
@@ -22,7 +22,8 @@ pub(super) fn check(machine: &mut Machine) {
         loader.sources.keys().flat_map(|&file| loader.program.predicates_of(file)).collect();
     predicates.sort();
     predicates.dedup();
-    for (functor, place) in undefined_calls(&machine.database, &predicates) {
+    let Some(undefined) = dispensable(|| undefined_calls(&machine.database, &predicates)) else { return };
+    for (functor, place) in undefined {
         if modules::parametrised::mentions(machine, functor) {
             continue;
         }
@@ -30,15 +31,17 @@ pub(super) fn check(machine: &mut Machine) {
             .help(near_predicates(&machine.database, functor));
         pipeline::report(machine, message, place, Some(&functor.name().text()));
     }
-    let size: usize = predicates.iter().map(|&id| rules(&machine.database, id).count()).sum();
-    if size <= MOST_RULES_ANALYSED || machine.state::<Loader>().checks_only {
+    let all = predicates.iter().flat_map(|&id| rules(&machine.database, id));
+    if all.take(MOST_RULES_ANALYSED + 1).count() <= MOST_RULES_ANALYSED
+        || machine.state::<Loader>().checks_only
+    {
         warn_of_futile_goals(machine, &predicates);
     }
     attributes::check(machine);
 }
 
 fn warn_of_futile_goals(machine: &mut Machine, predicates: &[PredicateId]) {
-    for goal in futile_goals(&mut machine.database, predicates) {
+    for goal in dispensable(|| futile_goals(&mut machine.database, predicates)).unwrap_or_default() {
         let clause = machine.database.clauses(goal.predicate).nth(goal.clause - 1);
         let Some(place) = clause.and_then(|clause| clause.place) else { continue };
         let message =
@@ -71,7 +74,11 @@ fn undefined_calls(database: &Database, predicates: &[PredicateId]) -> IndexMap<
 
 fn rules(database: &Database, predicate: PredicateId) -> impl Iterator<Item = &Arc<Clause>> {
     let has_rules = !database[database[predicate].store].has_only_facts();
-    has_rules.then(|| database.clauses(predicate)).into_iter().flatten().filter(|clause| !clause.is_fact())
+    has_rules
+        .then(|| heedful(database.clauses(predicate)))
+        .into_iter()
+        .flatten()
+        .filter(|clause| !clause.is_fact())
 }
 
 /// The predicates that a clause would bring about by running, however deep the goal that does it.

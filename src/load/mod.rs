@@ -193,10 +193,7 @@ pub fn batch(
     if std::mem::replace(&mut machine.state::<Loader>().in_batch, true) {
         return loads(machine);
     }
-    let result = loads(machine);
-    if result.is_ok() {
-        check::check(machine);
-    }
+    let result = loads(machine).map(|()| check::check(machine)).and_then(|()| machine.poll());
     let result = result.and(notices::deliver(machine));
     let loader = machine.state::<Loader>();
     loader.in_batch = false;

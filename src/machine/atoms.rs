@@ -6,11 +6,12 @@
 
 use super::Machine;
 use crate::database::{Declaration, Definition, Purity};
-use crate::term::{Atom, Cell, HeldAtoms, Record, Terms};
+use crate::term::{Atom, Cell, HeldAtoms, Record, Terms, dispensable, heedful, paced};
 
 const FEWEST_COLLECTED: usize = 1 << 13;
 /// A search of this many cells takes about as long as making one atom.
 const CELLS_PER_ATOM: usize = 32;
+const CELLS_PER_CHECKPOINT: usize = 1 << 16;
 
 /// The built-ins that have a side effect, and yet keep atoms only where the machine searches, or make
 /// them permanent themselves.
@@ -56,7 +57,7 @@ impl Machine {
 
     pub fn keep_atoms_in(&mut self, record: &Record) {
         if self.holds_atoms() {
-            let atoms = record.cells().iter().copied().filter_map(Atom::named_by);
+            let atoms = paced(record.cells()).copied().filter_map(Atom::named_by);
             atoms.for_each(|atom| self.atoms.held.keep_for_good(atom));
         }
     }
@@ -77,11 +78,17 @@ impl Machine {
             .chain(self.bags.iter().map(|bag| bag.cells.cells()))
             .chain(clauses.map(|clause| clause.term.cells()));
         let mut searched = 0;
-        let used =
-            (areas.inspect(|area| searched += area.len()).flatten().copied().filter_map(Atom::named_by))
-                .chain(database.predicates().map(|(_, predicate)| predicate.functor.name()))
-                .chain(self.mutable.globals.keys().copied());
-        self.atoms.held.retain(used);
+        let used = (areas
+            .inspect(|area| searched += area.len())
+            .flat_map(|area| heedful(area.chunks(CELLS_PER_CHECKPOINT)))
+            .flatten()
+            .copied()
+            .filter_map(Atom::named_by))
+        .chain(database.predicates().map(|(_, predicate)| predicate.functor.name()))
+        .chain(self.mutable.globals.keys().copied());
+        if dispensable(|| self.atoms.held.retain(used)).is_none() {
+            return;
+        }
         self.atoms.allowance = 2 * self.atoms.held.count() + searched / CELLS_PER_ATOM;
     }
 }

@@ -112,6 +112,18 @@ impl Machine {
         result
     }
 
+    /// The choice points above `barrier` whose saved terms are read even as an interrupt drops them.
+    pub(super) fn levels_with_handlers(&self, barrier: usize) -> impl Iterator<Item = usize> {
+        let own = self.specials.iter().rev().take_while(move |special| special.level > barrier);
+        let has_handler = |special: &&Special| match special.kind {
+            Kind::Cleanup => true,
+            // A replay puts assigned arguments back.
+            Kind::Site(_) => self.mutable.lasting_assignments > 0,
+            _ => false,
+        };
+        own.filter(has_handler).map(|special| special.level)
+    }
+
     pub(super) fn is_at_barrier(&self) -> bool {
         matches!(self.specials.last(), Some(Special { kind: Kind::Barrier, .. }))
     }

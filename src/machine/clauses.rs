@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 use super::choices::{Kind, Special};
 use super::{Machine, OccursCheck, Outcome, Unknown};
 use crate::database::{Cursor, Definition, PredicateId, Slot, StoreId};
-use crate::term::{Atom, Cell, Error, Fault, Pace, Record, Terms, abandonable, atom};
+use crate::term::{Atom, Cell, Error, Fault, Pace, Record, Terms, abandonable, atom, breakable, dispensable};
 
 /// Compacting a store is not worth it for fewer erased clauses.
 const FEWEST_COMPACTED: usize = 32;
@@ -52,10 +52,10 @@ impl Machine {
     pub fn retract_all(&mut self, predicate: PredicateId, head: Cell) -> Result<(), Error> {
         let (id, now) = (self.database[predicate].store, self.database.generation());
         let arguments: SmallVec<[Cell; 8]> = self.heap.arguments(head).into();
-        let mut cursor = self.database[id].search(&self.heap, &arguments, now);
-        let (store, mut pace) = (&self.database[id], Pace::default());
+        let (store, mut pace) = (&mut self.database[id], Pace::default());
         let mut matching: SmallVec<[Slot; 4]> = SmallVec::new();
         abandonable(|| {
+            let mut cursor = store.search(&self.heap, &arguments, now);
             while let Some(slot) = store.next(&mut cursor, &self.heap, &arguments) {
                 let (top, clause) = (self.heap.top(), store.clause(slot));
                 let own = clause.parts().0.shifted(self.heap.append(clause.term.cells()));
@@ -66,6 +66,7 @@ impl Machine {
         })?;
         if self.flags.occurs_check != OccursCheck::Off {
             for slot in std::mem::take(&mut matching) {
+                self.poll()?;
                 let clause = self.database[id].clause(slot);
                 let own = clause.parts().0.shifted(self.heap.append(clause.term.cells()));
                 matching.extend(
@@ -73,7 +74,7 @@ impl Machine {
                 );
             }
         }
-        matching.into_iter().for_each(|slot| self.database.erase_clause(predicate, slot));
+        self.database.erase_clauses(predicate, &matching);
         self.tidy_store(predicate);
         Ok(())
     }
@@ -84,7 +85,7 @@ impl Machine {
         let store = &self.database[id];
         let is_worth_it = store.erased() >= FEWEST_COMPACTED + store.len();
         if is_worth_it && Rc::strong_count(self.pins.of(id)) == 1 && !self.may_be_replayed(predicate) {
-            self.database[id].compact();
+            dispensable(|| self.database[id].compact());
         }
     }
 
@@ -125,7 +126,7 @@ impl Machine {
         let (id, now) = (self.database[predicate].store, self.database.generation());
         let arity = self.database[predicate].functor.arity();
         let (store, arguments) = (&mut self.database[id], &self.registers.0[..arity]);
-        let mut cursor = store.search(&self.heap, arguments, now);
+        let mut cursor = breakable(|| store.search(&self.heap, arguments, now));
         let Some(slot) = store.next(&mut cursor, &self.heap, arguments) else { return Ok(false) };
         let level = self.stacks.choices.len();
         if let Some(next) = store.next(&mut cursor, &self.heap, arguments) {
@@ -154,7 +155,7 @@ impl Machine {
         if purpose == Purpose::Call && !self.database[id].has_only_facts() {
             let (clause, space) = (self.database[id].clause(slot).clone(), self.database[predicate].space);
             if !clause.is_fact()
-                && let Some(address) = self.compiler().rule(&clause, space)?
+                && let Some(address) = self.compile(|compiler| compiler.rule(&clause, space))?
             {
                 self.registers.0[arity] = level;
                 self.stacks.next = address;

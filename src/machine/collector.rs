@@ -3,6 +3,9 @@
 //! Sliding keeps cells in order of age, which choice points and the standard order of variables rely on.
 //! A query collects only above its barrier, so the cells that Rust code holds never move. An older cell
 //! that points into the query has been bound or assigned since, and so is on the trail or remembered.
+//!
+//! No program can catch an interrupt, so one may end a collection once the cells that outlive the query are
+//! in place: those that are frozen, and those that its cleanup handlers can reach. Unwinding drops the rest.
 
 use std::time::Instant;
 
@@ -10,7 +13,7 @@ use rustc_hash::FxHashSet;
 
 use super::Machine;
 use crate::compile::{Address, SOLVED};
-use crate::term::{Cell, Error, Functor, Heap, Pace, Tag, abandonable};
+use crate::term::{Cell, Error, Functor, Heap, Pace, Tag, abandonable, paced};
 
 /// A set of the indexes from `start` on.
 struct Marks {
@@ -29,6 +32,10 @@ struct Relocation {
 struct Roots {
     registers: usize,
     frames: Marks,
+    /// The cells of the frame stack that unwinding reads. They are not among `frames`.
+    handlers: Vec<usize>,
+    /// Unwinding reads no cell of the heap from here on.
+    lasting: usize,
     /// Indexes of the older part of the heap.
     older: Vec<usize>,
     /// Where the query's part of `overwritten` starts.
@@ -46,7 +53,6 @@ impl Machine {
         self.collect(barrier, 0, (0, SOLVED))
     }
 
-    /// An interrupt can end it until cells begin to move.
     fn collect(&mut self, barrier: usize, registers: usize, running: (usize, Address)) -> Result<(), Error> {
         let (started, before) = (Instant::now(), self.heap.top());
         let base = self.stacks.choices[barrier].heap as usize;
@@ -56,11 +62,13 @@ impl Machine {
         let mut marks = Marks::new(base, self.heap.top());
         let (mut pending, mut pace) = (Vec::new(), Pace::default());
         abandonable(|| {
-            self.visit_roots(&roots, |heap, root| {
+            let mut mark = |heap: &Heap, root| {
                 pace.step();
                 marks.mark_term(heap, root, &mut pending);
                 root
-            });
+            };
+            roots.frames.each(0, |index| _ = mark(&self.heap, self.stacks.frames[index]));
+            self.visit_roots(&roots, mark);
         })?;
 
         let relocation = Relocation::new(marks);
@@ -71,8 +79,12 @@ impl Machine {
             choice.heap = relocation.index(choice.heap as usize) as u32;
         }
         self.heap.frozen = relocation.index(self.heap.frozen);
-        relocation.slide(&mut self.heap);
         self.stacks.reset_boundary(&self.heap);
+        abandonable(|| {
+            relocation.slide(&mut self.heap, roots.lasting);
+            let frames = &mut self.stacks.frames;
+            roots.frames.each(0, |index| frames[index] = relocation.cell(frames[index]));
+        })?;
 
         self.counters.collections += 1;
         self.counters.collected_bytes += ((before - self.heap.top()) * size_of::<Cell>()) as u64;
@@ -116,10 +128,10 @@ impl Machine {
         let mut frames = Marks::new(bottom.top as usize, stacks.top());
         let mut walked = Marks::new(bottom.top as usize, stacks.top() + 1);
         let choices = &stacks.choices[barrier + 1..];
-        choices.iter().flat_map(|choice| choice.saved_range()).for_each(|index| _ = frames.insert(index));
+        paced(choices).flat_map(|choice| choice.saved_range()).for_each(|index| _ = frames.insert(index));
         // Deep recursion returns to one address many times over.
         let (mut known_address, mut slots) = (SOLVED, Vec::new());
-        let resumptions = choices.iter().map(|choice| (choice.frame as usize, choice.continuation));
+        let resumptions = paced(choices).map(|choice| (choice.frame as usize, choice.continuation));
         let mut pace = Pace::default();
         for (mut frame, mut address) in resumptions.chain([running]) {
             while address != SOLVED {
@@ -138,18 +150,30 @@ impl Machine {
 
         let (base, trail) = (bottom.heap as usize, &stacks.trail[bottom.trail as usize..]);
         self.mutable.remembered.retain(|&index| index < base);
-        let changed = trail.iter().map(|entry| entry.index()).chain(self.mutable.remembered.iter().copied());
+        let changed = paced(trail).map(|entry| entry.index()).chain(self.mutable.remembered.iter().copied());
         let mut older: Vec<usize> = changed.filter(|&index| index < base).collect();
         older.sort_unstable();
         older.dedup();
         let assignments = trail.iter().filter(|entry| entry.tag() == Tag::List).count();
-        Roots { registers, frames, older, overwritten: stacks.overwritten.len() - assignments }
+        let (mut handlers, mut lasting) = (Vec::new(), self.heap.frozen);
+        for choice in self.levels_with_handlers(barrier).map(|level| stacks.choices[level]) {
+            handlers.extend(choice.saved_range().inspect(|&index| frames.remove(index)));
+            lasting = lasting.max(choice.heap as usize);
+        }
+        Roots {
+            registers,
+            frames,
+            handlers,
+            lasting,
+            older,
+            overwritten: stacks.overwritten.len() - assignments,
+        }
     }
 
-    /// Replaces each root by what `visit` returns for it.
+    /// Replaces each root but those in `frames` by what `visit` returns for it.
     fn visit_roots(&mut self, roots: &Roots, mut visit: impl FnMut(&Heap, Cell) -> Cell) {
         let (heap, stacks) = (&mut self.heap, &mut self.stacks);
-        roots.frames.each(|index| stacks.frames[index] = visit(heap, stacks.frames[index]));
+        roots.handlers.iter().for_each(|&index| stacks.frames[index] = visit(heap, stacks.frames[index]));
         roots.older.iter().for_each(|&index| heap[index] = visit(heap, heap[index]));
         let others = (self.registers.0[..roots.registers].iter_mut())
             .chain(&mut stacks.overwritten[roots.overwritten..])
@@ -171,13 +195,22 @@ impl Marks {
         std::mem::replace(word, *word | bit) & bit == 0
     }
 
+    fn remove(&mut self, index: usize) {
+        self.words[(index - self.start) / 64] &= !(1 << ((index - self.start) % 64));
+    }
+
     fn contains(&self, index: usize) -> bool {
         self.words[(index - self.start) / 64] >> ((index - self.start) % 64) & 1 != 0
     }
 
+    /// In rising order, with no checkpoint until the indexes below `needed` are visited.
     #[inline]
-    fn each(&self, mut visit: impl FnMut(usize)) {
+    fn each(&self, needed: usize, mut visit: impl FnMut(usize)) {
+        let mut pace = Pace::default();
         for (first, mut word) in (self.start..).step_by(64).zip(self.words.iter().copied()) {
+            if first >= needed {
+                pace.step();
+            }
             while word != 0 {
                 visit(first + word.trailing_zeros() as usize);
                 word &= word - 1;
@@ -234,9 +267,9 @@ impl Relocation {
         if cell.is_pointer() { Cell::pointer(cell.tag(), self.index(cell.index())) } else { cell }
     }
 
-    fn slide(&self, heap: &mut Heap) {
+    fn slide(&self, heap: &mut Heap, lasting: usize) {
         let (mut top, mut raw) = (self.marks.start, 0);
-        self.marks.each(|index| {
+        self.marks.each(lasting, |index| {
             let cell = heap[index];
             (heap[top], raw) = match raw {
                 1.. => (cell, raw - 1),

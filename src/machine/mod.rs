@@ -46,7 +46,7 @@ use crate::compile::{Compiler, Program, Skeleton};
 use crate::database::{Database, Declaration, Purity};
 use crate::stream::Streams;
 use crate::syntax::Syntax;
-use crate::term::{Cell, Error, Functor, Heap, Interrupt, Record, Terms};
+use crate::term::{Cell, Error, Functor, Heap, Interrupt, Record, Terms, abandonable};
 use crate::{tabling, types};
 
 /// Whether a goal succeeded.
@@ -165,6 +165,12 @@ impl Machine {
         if self.analysis.drop_claims() {
             self.refresh();
         }
+    }
+
+    /// An interrupt may end this at any checkpoint. Nothing leads to the code that it leaves unfinished.
+    #[inline]
+    fn compile<T>(&mut self, work: impl FnOnce(&mut Compiler) -> Result<T, Error>) -> Result<T, Error> {
+        abandonable(|| work(&mut self.compiler())).flatten()
     }
 
     fn compiler(&mut self) -> Compiler<'_> {

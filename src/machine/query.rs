@@ -16,6 +16,8 @@ pub struct Query {
     level: usize,
     goal: Cell,
     has_started: bool,
+    /// Then nobody wants to wait for its garbage to be collected.
+    pub was_interrupted: bool,
     heap_limit: usize,
 }
 
@@ -29,6 +31,8 @@ pub struct Nesting {
     spare_registers: Vec<Registers>,
     /// The next instruction and the continuation of each outer query.
     pub outer_addresses: Vec<[Address; 2]>,
+    /// Where the garbage starts that freezing has kept of interrupted queries.
+    uncollected: Option<usize>,
 }
 
 impl Machine {
@@ -39,13 +43,21 @@ impl Machine {
         }
         let level = self.stacks.choices.len();
         self.push_special(Kind::Barrier, &[]);
-        Ok(Query { level, goal, has_started: false, heap_limit: self.heap.top() + self.allowance(0) })
+        Ok(Query {
+            level,
+            goal,
+            has_started: false,
+            was_interrupted: false,
+            heap_limit: self.heap.top() + self.allowance(0),
+        })
     }
 
     /// An uncaught exception comes back as `Fault::Ball`, with the query's bindings undone.
     pub fn next_solution(&mut self, query: &mut Query) -> Outcome {
         self.interrupt.heed();
-        unbroken(|| self.run_query(query))
+        let outcome = unbroken(|| self.run_query(query));
+        query.was_interrupted |= outcome.as_ref().is_err_and(Error::is_interrupt);
+        outcome
     }
 
     fn run_query(&mut self, query: &mut Query) -> Outcome {
@@ -94,9 +106,21 @@ impl Machine {
         self.stacks.undo(&mut self.heap, barrier.trail as usize);
         self.heap.truncate(barrier.heap as usize);
         let has_garbage = self.heap.top() > barrier.heap as usize;
-        let collected = if has_garbage { self.collect_frozen(query.level) } else { Ok(()) };
+        let is_due = has_garbage && !query.was_interrupted;
+        let collected = if is_due { self.collect_frozen(query.level) } else { Ok(()) };
+        if has_garbage && query.level == 0 && (query.was_interrupted || collected.is_err()) {
+            self.nesting.uncollected.get_or_insert(barrier.heap as usize);
+        }
         self.pop_special();
         cleaned.and(collected)
+    }
+
+    /// Frees what interrupted queries have left. For a time when no query is open and no cell is held.
+    pub fn collect_leftovers(&mut self) -> Result<(), Error> {
+        let Some(start) = self.nesting.uncollected.take() else { return Ok(()) };
+        let query = self.open_query(Cell::NIL)?;
+        self.stacks.choices[query.level].heap = start as u32;
+        self.discard_query(query)
     }
 
     fn start(&mut self, goal: Cell) -> Outcome {

@@ -67,9 +67,9 @@ impl Machine {
         let mut skeleton = std::mem::take(&mut self.skeleton);
         let address = skeleton.read(&mut self.heap, goal).and_then(|()| {
             if is_specialised {
-                skeleton.specialise(&self.heap, &mut self.database, &mut self.analysis);
+                abandonable(|| skeleton.specialise(&self.heap, &mut self.database, &mut self.analysis))?;
             }
-            self.compiler().skeleton(&skeleton)
+            self.compile(|compiler| compiler.skeleton(&skeleton))
         });
         self.report_analysis();
         if address.is_ok() {
@@ -225,7 +225,7 @@ impl Machine {
     fn link(&mut self, target: Target) -> Result<Address, Error> {
         self.keep_up();
         match self.program.code.addresses[target.0 as usize] {
-            UNLINKED => self.compiler().link(target).inspect(|_| self.report_analysis()),
+            UNLINKED => self.compile(|compiler| compiler.link(target)).inspect(|_| self.report_analysis()),
             address => Ok(address),
         }
     }

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::fmt::Write;
 
 use super::lexer::{Rule, is_token, starts_as_variable};
+use crate::term::paced;
 
 /// The letter after a backslash, and the character that it stands for.
 pub(super) const CONTROL_ESCAPES: [(char, char); 7] =
@@ -46,7 +47,7 @@ pub fn push_full_stop(text: &mut String) {
 pub(super) fn quoted(text: &str, quote: char) -> String {
     let mut written = String::with_capacity(text.len() + 2);
     written.push(quote);
-    for character in text.chars() {
+    for character in paced(text.chars()) {
         if character == quote || character == '\\' {
             written.extend(['\\', character]);
         } else if !character.is_control() {
@@ -88,9 +89,9 @@ fn is_word_character(character: char) -> bool {
 fn is_bare_atom(text: &str) -> bool {
     match text.chars().next() {
         None => false,
-        Some('a'..='z') => text.chars().all(is_word_character),
+        Some('a'..='z') => paced(text.chars()).all(is_word_character),
         Some(first) if is_symbol_character(first) => {
-            text.chars().all(is_symbol_character) && text != "." && !text.starts_with("/*")
+            paced(text.chars()).all(is_symbol_character) && text != "." && !text.starts_with("/*")
         }
         Some(first) if first.is_ascii() => matches!(text, "[]" | "{}" | "!" | ";"),
         Some(_) => !starts_as_variable(text) && is_token(Rule::accented_word, text),

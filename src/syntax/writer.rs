@@ -8,7 +8,7 @@ use super::lexer::starts_as_variable;
 use super::spelling::{self, would_join};
 use super::survey::Survey;
 use super::{ARGUMENT_PRIORITY, Fixity, Operator, Syntax, TERM_PRIORITY};
-use crate::term::{Atom, Cell, Pace, Term, Terms, atom, digits, paced};
+use crate::term::{Atom, Cell, Pace, Term, Terms, atom, digits, paced, text};
 
 /// Writing stops once the text is this long. A small term with shared parts can spell a vast one.
 pub const MAX_TEXT_BYTES: usize = 1 << 29;
@@ -409,6 +409,6 @@ impl<'a> Writer<'a> {
                 self.text.push(' ');
             }
         }
-        self.text.push_str(token);
+        text::push(&mut self.text, token);
     }
 }

@@ -152,7 +152,8 @@ impl Cell {
     }
 
     pub fn string_header(text: &str) -> Cell {
-        Cell(Cell::box_header(BoxKind::String, text.len()).0 | if text.is_ascii() { ASCII_BIT } else { 0 })
+        let is_ascii = super::text::pieces(text).all(str::is_ascii);
+        Cell(Cell::box_header(BoxKind::String, text.len()).0 | if is_ascii { ASCII_BIT } else { 0 })
     }
 
     /// For the header of a string that is all ASCII, its length.

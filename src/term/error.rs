@@ -38,6 +38,10 @@ impl From<Fault> for Error {
 }
 
 impl Error {
+    pub fn is_interrupt(&self) -> bool {
+        matches!(*self.0, Fault::Interrupt)
+    }
+
     /// The term to throw. `culprit` is the predicate that raised it, if that is known.
     pub fn ball(&self, heap: &mut Heap, culprit: Option<Functor>) -> Cell {
         let word = |text: &str| Cell::atom(Atom::new(text));

@@ -72,7 +72,9 @@ impl Heap {
     }
 
     pub fn float(&mut self, value: f64) -> Cell {
-        self.boxed(Cell::box_header(BoxKind::Float, size_of::<f64>()), &value.to_ne_bytes())
+        self.cells
+            .extend([Cell::box_header(BoxKind::Float, size_of::<f64>()), Cell::from_bits(value.to_bits())]);
+        Cell::pointer(Tag::Boxed, self.top() - 2)
     }
 
     pub fn string(&mut self, text: &str) -> Cell {
@@ -171,8 +173,15 @@ impl Heap {
     fn boxed(&mut self, header: Cell, bytes: &[u8]) -> Cell {
         let at = self.top();
         self.push(header);
-        self.cells.resize(at + 1 + header.raw_words(), Cell::default());
-        bytemuck::cast_slice_mut(&mut self.cells[at + 1..])[..bytes.len()].copy_from_slice(bytes);
+        for (done, piece) in bytes.chunks(PIECE_CELLS * size_of::<Cell>()).enumerate() {
+            if done > 0 {
+                checkpoint();
+            }
+            let start = self.top();
+            self.cells.resize(start + piece.len().div_ceil(size_of::<Cell>()), Cell::default());
+            bytemuck::cast_slice_mut(&mut self.cells[start..])[..piece.len()].copy_from_slice(piece);
+        }
+        debug_assert_eq!(self.top(), at + 1 + header.raw_words());
         Cell::pointer(Tag::Boxed, at)
     }
 }

@@ -20,8 +20,9 @@ use super::{Error, Fault};
 
 /// One operation on integers of more bits than this can take longer than a person will wait.
 pub const LONG_INTEGER_BITS: usize = 1 << 18;
-const STEPS_PER_CHECKPOINT: usize = 1 << 10;
-const WAIT_BETWEEN_CHECKPOINTS: Duration = Duration::from_millis(5);
+/// Tests stop small programs at every place where a large one can stop.
+const STEPS_PER_CHECKPOINT: usize = if cfg!(test) { 2 } else { 1 << 10 };
+pub const WAIT_BETWEEN_CHECKPOINTS: Duration = Duration::from_millis(5);
 
 thread_local! {
     static HEEDED: RefCell<Interrupt> = RefCell::default();
@@ -71,6 +72,12 @@ pub fn abandonable<T>(work: impl FnOnce() -> T) -> Result<T, Error> {
     result.map_err(interruption)
 }
 
+/// Does [`abandonable`] work that nothing depends on, such as tidying up. An interrupt that ends it is left
+/// for the next poll to find.
+pub fn dispensable<T>(work: impl FnOnce() -> T) -> Option<T> {
+    abandonable(work).inspect_err(|_| HEEDED.with_borrow(Interrupt::request)).ok()
+}
+
 /// Does work that must run to its end, even inside [`abandonable`].
 pub fn unbroken<T>(work: impl FnOnce() -> T) -> T {
     let outer = MAY_ABANDON.replace(false);
@@ -90,11 +97,18 @@ pub fn breakable<T>(work: impl FnOnce() -> T) -> T {
     result
 }
 
-#[cold]
+#[inline(never)]
 pub fn checkpoint() {
+    #[cfg(test)]
+    rehearsal::count();
     if cfg!(panic = "unwind") && MAY_ABANDON.get() && HEEDED.with_borrow(Interrupt::take) {
         panic::resume_unwind(Box::new(Abandoned));
     }
+}
+
+/// Whether an interrupt is waiting for this thread, or is unwinding its stack.
+pub(super) fn is_stopping() -> bool {
+    thread::panicking() || HEEDED.try_with(|heeded| heeded.borrow().is_requested()) == Ok(true)
 }
 
 /// Counts the steps of a loop, and passes a checkpoint now and then. A short loop passes none.
@@ -106,6 +120,7 @@ impl Pace {
     pub fn step(&mut self) {
         self.0 += 1;
         if self.0.is_multiple_of(STEPS_PER_CHECKPOINT) {
+            std::hint::cold_path();
             checkpoint();
         }
     }
@@ -121,6 +136,11 @@ pub fn paced<T>(items: impl IntoIterator<Item = T>) -> impl Iterator<Item = T> {
         pace.step();
         item
     })
+}
+
+/// The same items, with a checkpoint before each: for those that take a microsecond or more, like clauses.
+pub fn heedful<T>(items: impl IntoIterator<Item = T>) -> impl Iterator<Item = T> {
+    items.into_iter().inspect(|_| checkpoint())
 }
 
 /// Does work that has no checkpoints of its own. If it `is_long` it runs on another thread, where an
@@ -153,6 +173,32 @@ fn interruption(cause: Box<dyn std::any::Any + Send>) -> Error {
     if cause.is::<Abandoned>() { Fault::Interrupt.into() } else { panic::resume_unwind(cause) }
 }
 
+/// Interrupts that come at a chosen checkpoint, for tests.
+#[cfg(test)]
+pub mod rehearsal {
+    use super::*;
+
+    thread_local! {
+        static PASSED: Cell<usize> = const { Cell::new(0) };
+        static CHOSEN: Cell<Option<usize>> = const { Cell::new(None) };
+    }
+
+    /// Also returns how many checkpoints the work passed.
+    pub fn interrupted_at<T>(checkpoint: Option<usize>, work: impl FnOnce() -> T) -> (T, usize) {
+        PASSED.set(0);
+        CHOSEN.set(checkpoint);
+        let result = work();
+        CHOSEN.set(None);
+        (result, PASSED.get())
+    }
+
+    pub(super) fn count() {
+        if MAY_ABANDON.get() && CHOSEN.get() == Some(PASSED.replace(PASSED.get() + 1)) {
+            HEEDED.with_borrow(Interrupt::request);
+        }
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -164,7 +210,7 @@ mod tests {
         interrupt.heed();
         interrupt.request();
         assert_eq!(abandonable(|| unbroken(count)).ok(), Some(count()));
-        assert!(abandonable(count).is_err_and(|error| matches!(*error.0, Fault::Interrupt)));
+        assert!(abandonable(count).is_err_and(|error| error.is_interrupt()));
         assert!(abandonable(count).is_ok());
     }
 }

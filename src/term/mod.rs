@@ -26,6 +26,7 @@
 //! and each passes [checkpoints](checkpoint), at which an interrupt can end it.
 
 mod atom;
+mod bulky;
 mod cell;
 mod error;
 mod heap;
@@ -35,17 +36,22 @@ mod qualified;
 mod record;
 mod sharing;
 mod table;
+pub mod text;
 mod typed;
 mod view;
 mod visited;
 mod walk;
 
 pub use atom::Atom;
+pub use bulky::Bulky;
 pub use cell::{BoxKind, Cell, Functor, Tag};
 pub use error::{Error, Fault};
 pub use heap::Heap;
+#[cfg(test)]
+pub use interrupt::rehearsal;
 pub use interrupt::{
-    Interrupt, LONG_INTEGER_BITS, Pace, abandonable, aside, breakable, checkpoint, digits, paced, unbroken,
+    Interrupt, LONG_INTEGER_BITS, Pace, WAIT_BETWEEN_CHECKPOINTS, abandonable, aside, breakable, checkpoint,
+    digits, dispensable, heedful, paced, unbroken,
 };
 pub use order::{compare_integer_with_float, identical, is_variant, standard_order};
 pub use record::Record;

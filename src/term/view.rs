@@ -93,10 +93,17 @@ pub trait Terms {
         &cells[..=cells[0].raw_words()]
     }
 
-    /// The characters of a dereferenced string that is all ASCII. Unlike a view, this takes constant time.
-    fn ascii_string(&self, cell: Cell) -> Option<&[u8]> {
+    /// The bytes of a dereferenced string. Unlike a view, this takes constant time.
+    #[inline]
+    fn string_bytes(&self, cell: Cell) -> Option<&[u8]> {
         let (header, words) = (cell.tag() == Tag::Boxed).then(|| self.box_cells(cell))?.split_first()?;
-        Some(&bytemuck::cast_slice(words)[..header.ascii_length()?])
+        let (_, size) = header.as_box_header().filter(|&(kind, _)| kind == BoxKind::String)?;
+        Some(&bytemuck::cast_slice(words)[..size])
+    }
+
+    /// The characters of a dereferenced string that is all ASCII.
+    fn ascii_string(&self, cell: Cell) -> Option<&[u8]> {
+        self.string_bytes(cell).filter(|_| self.cells()[cell.index()].ascii_length().is_some())
     }
 
     /// What clause indexing sees of a term: terms with different keys do not unify. A variable has none.

@@ -34,6 +34,9 @@ impl<'a> Printer<'a> {
     pub fn print_all(&mut self, goal: Cell, variables: &[Variable]) -> Result<(), Error> {
         let mut search = Search::open(self.machine, goal)?;
         let result = self.print_each(&mut search, variables);
+        if result.as_ref().is_err_and(Error::is_interrupt) {
+            search.note_interrupt();
+        }
         result.and(search.close(self.machine))
     }
 

@@ -1,11 +1,11 @@
 //! Answers as JSON, one object a line.
 
-use std::fmt::Write;
+use std::fmt::{self, Write};
 
 use crate::engine::Solution;
 use crate::machine::Machine;
 use crate::syntax::{self, ARGUMENT_PRIORITY, MAX_TEXT_BYTES};
-use crate::term::{Atom, Cell, Pace, Term, Terms, digits, is_acyclic, paced};
+use crate::term::{Atom, Cell, Pace, Term, Terms, digits, is_acyclic, paced, text};
 
 enum Task {
     Term(Cell),
@@ -13,15 +13,18 @@ enum Task {
 }
 
 pub fn answer(machine: &Machine, solution: &Solution, bundle: usize) -> String {
-    let binding =
-        |&(name, term): &(Atom, Cell)| format!("{}:{}", quoted(&name.text()), value(machine, solution, term));
-    let bindings: Vec<String> = solution.bindings.iter().map(binding).collect();
-    let mut line = format!("{{\"bundle\":{bundle},\"bindings\":{{{}}}", bindings.join(","));
-    if !solution.residue.is_empty() {
-        let goal = |&goal: &Cell| quoted(&solution.write(machine, goal, ARGUMENT_PRIORITY));
-        let goals: Vec<String> = solution.residue.iter().map(goal).collect();
-        line += &format!(",\"residual\":[{}]", goals.join(","));
+    let mut line = format!("{{\"bundle\":{bundle},\"bindings\":{{");
+    for (at, &(name, term)) in solution.bindings.iter().enumerate() {
+        line += if at == 0 { "" } else { "," };
+        line += &(quoted(&name.text()) + ":");
+        text::push(&mut line, &value(machine, solution, term));
     }
+    line += "}";
+    for (at, &goal) in paced(&solution.residue).enumerate() {
+        line += if at == 0 { ",\"residual\":[" } else { "," };
+        text::push(&mut line, &quoted(&solution.write(machine, goal, ARGUMENT_PRIORITY)));
+    }
+    line += if solution.residue.is_empty() { "" } else { "]" };
     line + "}\n"
 }
 
@@ -55,8 +58,8 @@ fn value(machine: &Machine, solution: &Solution, term: Cell) -> String {
             Term::Float(number) if number.is_finite() => json.write_str(&syntax::float_text(number)),
             Term::Float(_) => json.write_str(&as_text(cell)),
             Term::Atom(Atom::NIL) => json.write_str("[]"),
-            Term::Atom(name) => json.write_str(&quoted(&name.text())),
-            Term::String(text) => json.write_str(&quoted(text)),
+            Term::Atom(name) => push_quoted(&mut json, &name.text()),
+            Term::String(text) => push_quoted(&mut json, text),
             Term::Var(variable) => {
                 let name =
                     names.get(&variable).map_or_else(|| format!("_{}", variable.index()), Atom::to_string);
@@ -90,5 +93,16 @@ fn push_array(pending: &mut Vec<Task>, elements: &[Cell]) {
 }
 
 fn quoted(text: &str) -> String {
-    serde_json::Value::from(text).to_string()
+    let mut json = String::new();
+    push_quoted(&mut json, text).expect("a string takes any text");
+    json
+}
+
+fn push_quoted(json: &mut String, text: &str) -> fmt::Result {
+    json.push('"');
+    for piece in text::pieces(text) {
+        let escaped = serde_json::Value::from(piece).to_string();
+        json.push_str(&escaped[1..escaped.len() - 1]);
+    }
+    json.write_char('"')
 }

@@ -69,11 +69,7 @@ fn run(machine: &mut Machine, options: &Options) -> Result<i32, Error> {
         Ok(Next::Exit(status)) => return Ok(status),
         Ok(Next::Prompt(status)) => status,
         // Ctrl-C in a start-up goal keeps the program, as it does in a query.
-        Err(error)
-            if matches!(*error.0, Fault::Interrupt)
-                && machine.state::<Loader>().main.is_none()
-                && is_attended =>
-        {
+        Err(error) if error.is_interrupt() && machine.state::<Loader>().main.is_none() && is_attended => {
             machine.streams.write_user_output("\n")?;
             0
         }

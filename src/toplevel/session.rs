@@ -8,7 +8,7 @@ use crate::load::{self, Source};
 use crate::machine::Machine;
 use crate::message::{self, Message};
 use crate::syntax::{Dialect, ReadTerm, Reader, SyntaxError};
-use crate::term::{Atom, Cell, Error, Fault, Terms, atom, is_ground};
+use crate::term::{Atom, Cell, Error, Terms, atom, is_ground};
 
 pub struct Session<'a> {
     machine: &'a mut Machine,
@@ -64,6 +64,7 @@ impl Session<'_> {
 
     /// Whether to go on reading.
     fn handle(&mut self, text: &str) -> Result<bool, Error> {
+        self.machine.collect_leftovers()?;
         let read = match Reader::new(text).read(&self.machine.syntax, &mut self.machine.heap) {
             Ok(Some(read)) if read.term == atom!("end_of_file").into() => return Ok(false),
             Ok(Some(read)) => read,
@@ -140,7 +141,7 @@ impl Session<'_> {
 
     /// Only `halt/1` gets past the prompt.
     fn explain(&mut self, error: Error) -> Result<Message, Error> {
-        if !matches!(*error.0, Fault::Interrupt) {
+        if !error.is_interrupt() {
             let message = message::explain(self.machine, error)?;
             return self.machine.streams.start_user_line().map(|()| message);
         }

@@ -19,7 +19,7 @@ use super::selection::best_index;
 use super::walk::{Call, GoalName, calls};
 use super::{Analysis, Attribute};
 use crate::database::{BadBody, Clause, Database, Form, Space};
-use crate::term::{Atom, Cell, Functor, Heap, Record, atom};
+use crate::term::{Atom, Bulky, Cell, Functor, Heap, Record, atom, checkpoint, heedful};
 
 /// One result of `analysis/2`. Clauses, goals and arguments count from 1.
 #[derive(PartialEq, Eq, Hash)]
@@ -58,8 +58,11 @@ impl Analysis {
         database.predicates().for_each(|(predicate, _)| self.follow_dynamic(database, predicate, true));
 
         let predicate = database.intern(Space::System, Functor::new(name, 0));
-        let code =
-            Arc::new(Code::Clauses(vec![Rule { number: 1, form: Arc::new(form), is_recursive: false }]));
+        let code = Arc::new(Code::Clauses(Bulky::from_iter([Rule {
+            number: 1,
+            form: Arc::new(form),
+            is_recursive: false,
+        }])));
         self.graph.procedure(predicate).code = Some((code, database.generation()));
         let root = self.graph.generic(database, predicate);
         self.graph.reset(root);
@@ -73,6 +76,7 @@ impl Analysis {
         while let Some(&node) = nodes.get_index(next) {
             nodes.extend(self.graph[node].sites().flat_map(Site::callees));
             next += 1;
+            checkpoint();
         }
         Ok(Survey { analysis: self, database, nodes })
     }
@@ -80,7 +84,7 @@ impl Analysis {
     /// The clauses that a node keeps.
     fn kept(&self, node: NodeId) -> impl Iterator<Item = (&Rule, &ClauseResult)> {
         let rules = self.graph.code_of(node).map_or(&[][..], Code::rules);
-        rules.iter().zip(&self.graph[node].clauses).filter(|(_, clause)| clause.kept)
+        heedful(rules).zip(self.graph[node].clauses.iter()).filter(|(_, clause)| clause.kept)
     }
 
     fn index(&self, node: NodeId) -> Option<usize> {

@@ -87,7 +87,7 @@ impl Analysis {
             if node.state == State::Done && predicate.space == Space::User {
                 let name = words::indicator(predicate.functor);
                 let rules = code.map_or(&[][..], Code::rules);
-                for ((rule, clause), before) in rules.iter().zip(&node.clauses).zip(before) {
+                for ((rule, clause), before) in rules.iter().zip(node.clauses.iter()).zip(before) {
                     for (call, site) in reached(rule, clause) {
                         if let Some(&Some(old)) = before.get(call.number)
                             && old != site.attribute

@@ -1,6 +1,7 @@
 //! Text that is padded out to column stops, for `format/2`.
 
 use crate::stream::column_after;
+use crate::term::{paced, text};
 
 #[derive(Default)]
 pub(super) struct Columns {
@@ -29,11 +30,17 @@ impl Columns {
         &self.text
     }
 
+    pub fn into_text(self) -> String {
+        self.text
+    }
+
     pub fn push(&mut self, text: &str) {
-        self.text.push_str(text);
-        self.column = text.chars().fold(self.column, column_after);
-        if !self.fills.is_empty() && text.contains('\n') {
-            self.fills.clear();
+        for piece in text::pieces(text) {
+            self.text.push_str(piece);
+            self.column = piece.chars().fold(self.column, column_after);
+            if !self.fills.is_empty() && piece.contains('\n') {
+                self.fills.clear();
+            }
         }
     }
 
@@ -48,10 +55,14 @@ impl Columns {
         }
         let padding = stop.saturating_sub(self.column);
         let (share, remainder) = (padding / self.fills.len(), padding % self.fills.len());
-        for (from_last, (at, filler)) in self.fills.drain(..).rev().enumerate() {
-            let count = share + usize::from(from_last < remainder);
-            self.text.insert_str(at, &filler.to_string().repeat(count));
+        let (start, mut done) = (self.fills[0].0, 0);
+        let unpadded = text::joined(&[&self.text[start..]]);
+        self.text.truncate(start);
+        for (from_last, (at, filler)) in self.fills.drain(..).rev().enumerate().rev() {
+            text::push(&mut self.text, &unpadded[std::mem::replace(&mut done, at - start)..done]);
+            self.text.extend(paced(std::iter::repeat_n(filler, share + usize::from(from_last < remainder))));
         }
+        text::push(&mut self.text, &unpadded[done..]);
         self.column += padding;
         self.last_stop = self.column;
     }

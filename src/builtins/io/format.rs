@@ -1,6 +1,5 @@
 //! `format/1,2,3`: text from a template.
 
-use std::iter::Peekable;
 use std::str::Chars;
 use std::vec;
 
@@ -14,7 +13,7 @@ use crate::arithmetic::Number;
 use crate::builtins::builtins;
 use crate::machine::{Machine, Outcome};
 use crate::syntax::MAX_TEXT_BYTES;
-use crate::term::{Atom, Cell, Error, Fault, Record, Terms, abandonable, atom, digits, paced};
+use crate::term::{Atom, Cell, Error, Fault, Record, Terms, abandonable, atom, digits, paced, text};
 
 builtins! {
     "format(+Template)", Impure, Det, |machine, [template]| format_on(machine, None, template, Cell::NIL),
@@ -36,7 +35,7 @@ impl Machine {
     pub(crate) fn format(&mut self, template: Cell, arguments: Cell) -> Result<String, Error> {
         let mut output = Columns::default();
         expand(self, template, arguments, &mut output)?;
-        Ok(output.text().into())
+        Ok(output.into_text())
     }
 }
 
@@ -63,7 +62,7 @@ fn format_on(machine: &mut Machine, target: Target, template: Cell, arguments: C
     let mut output =
         Columns::starting_at(machine.streams.get(id).map_or(0, |stream| stream.progress().column));
     let result = expand(machine, template, arguments, &mut output);
-    if result.as_ref().is_err_and(|error| matches!(*error.0, Fault::Interrupt)) {
+    if result.as_ref().is_err_and(Error::is_interrupt) {
         return result.map(|()| true);
     }
     // What came before an error is written too, as it shows where the error is.
@@ -73,21 +72,30 @@ fn format_on(machine: &mut Machine, target: Target, template: Cell, arguments: C
 
 fn expand(machine: &mut Machine, template: Cell, arguments: Cell, output: &mut Columns) -> Result<(), Error> {
     let template = machine.any_text(template)?;
-    let arguments = match machine.heap.list_parts(arguments) {
+    let arguments = match abandonable(|| machine.heap.list_parts(arguments))? {
         (elements, Cell::NIL) => elements,
         _ => vec![arguments],
     };
     let mut expansion = Expansion { machine, arguments: arguments.into_iter(), output };
-    let mut rest = template.chars().peekable();
-    while let Some(character) = rest.next() {
-        if character == '~' {
-            expansion.machine.poll()?;
-            expansion.directive(&mut rest)?;
+    let mut rest = &*template;
+    while !rest.is_empty() {
+        expansion.machine.poll()?;
+        if let Some(directive) = rest.strip_prefix('~') {
+            let mut characters = directive.chars();
+            expansion.directive(&mut characters)?;
+            rest = characters.as_str();
         } else {
-            expansion.output.push(character.encode_utf8(&mut [0; 4]));
+            let piece = &rest[..rest.floor_char_boundary(text::PIECE_BYTES)];
+            let plain;
+            (plain, rest) = rest.split_at(piece.find('~').unwrap_or(piece.len()));
+            expansion.output.push(plain);
         }
     }
     if expansion.arguments.len() > 0 { Err(expansion.misuse("too many arguments")) } else { Ok(()) }
+}
+
+fn next_if(rest: &mut Chars<'_>, is_wanted: fn(char) -> bool) -> Option<char> {
+    rest.clone().next().filter(|&next| is_wanted(next)).and_then(|_| rest.next())
 }
 
 struct Expansion<'a> {
@@ -98,38 +106,41 @@ struct Expansion<'a> {
 
 impl Expansion<'_> {
     /// Obeys what follows a `~`.
-    fn directive(&mut self, rest: &mut Peekable<Chars<'_>>) -> Result<(), Error> {
+    fn directive(&mut self, rest: &mut Chars<'_>) -> Result<(), Error> {
         let count = self.count(rest)?;
         if count.unwrap_or(0).saturating_add(self.output.text().len()) > MAX_TEXT_BYTES {
             return Err(Fault::Resource("memory").into());
         }
         // A colon asks for the locale's digit groups, and the only locale has none.
-        rest.next_if_eq(&':');
+        next_if(rest, |next| next == ':');
         match rest.next().ok_or_else(|| self.misuse("the template ends in the middle of a directive"))? {
             't' => self.output.mark_fill(self.character(count.map_or(' ' as i64, |code| code as i64))?),
-            '|' => self.output.stop_at(count.unwrap_or(self.output.column())),
-            '+' => self.output.stop_at(self.output.last_stop() + count.unwrap_or(DEFAULT_COLUMN_WIDTH)),
-            'n' => self.output.push(&"\n".repeat(count.unwrap_or(1))),
+            '|' => abandonable(|| self.output.stop_at(count.unwrap_or(self.output.column())))?,
+            '+' => {
+                let stop = self.output.last_stop() + count.unwrap_or(DEFAULT_COLUMN_WIDTH);
+                abandonable(|| self.output.stop_at(stop))?
+            }
+            'n' => abandonable(|| self.output.push(&text::repeated('\n', count.unwrap_or(1))))?,
             'N' => self.output.push(if self.output.column() > 0 { "\n" } else { "" }),
             '~' => self.output.push("~"),
             letter => {
                 let text = self.converted(letter, count)?;
-                self.output.push(&text);
+                abandonable(|| self.output.push(&text))?;
             }
         }
         Ok(())
     }
 
     /// The number before a directive's letter: digits, a back-quoted character, or `*` for an argument.
-    fn count(&mut self, rest: &mut Peekable<Chars<'_>>) -> Result<Option<usize>, Error> {
-        if rest.next_if_eq(&'`').is_some() {
+    fn count(&mut self, rest: &mut Chars<'_>) -> Result<Option<usize>, Error> {
+        if next_if(rest, |next| next == '`').is_some() {
             return Ok(rest.next().map(|character| character as usize));
         }
-        if rest.next_if_eq(&'*').is_some() {
+        if next_if(rest, |next| next == '*').is_some() {
             let count = self.argument()?.as_int().and_then(|count| usize::try_from(count).ok());
             return count.map(Some).ok_or_else(|| self.misuse("no or negative integer for `*' argument"));
         }
-        let digits = std::iter::from_fn(|| rest.next_if(char::is_ascii_digit)?.to_digit(10));
+        let digits = std::iter::from_fn(|| next_if(rest, |next| next.is_ascii_digit())?.to_digit(10));
         Ok(digits.fold(None, |count: Option<usize>, digit| {
             Some(count.unwrap_or(0).saturating_mul(10).saturating_add(digit as usize))
         }))
@@ -153,13 +164,14 @@ impl Expansion<'_> {
             'i' => Ok(String::new()),
             'a' if argument.is_atomic() => write::plain(self.machine, argument),
             'a' | 's' => match self.machine.any_text(argument) {
-                Ok(text) => Ok(text.to_string()),
-                Err(stop) if matches!(*stop.0, Fault::Interrupt) => Err(stop),
+                Ok(text) => abandonable(|| text::joined(&[&text])),
+                Err(stop) if stop.is_interrupt() => Err(stop),
                 Err(_) => Err(self.wrong_type(letter, argument)),
             },
             'c' => {
                 let code = argument.as_int().ok_or_else(|| self.wrong_type(letter, argument))?;
-                Ok(self.character(code)?.to_string().repeat(count.unwrap_or(1)))
+                self.character(code)
+                    .and_then(|character| abandonable(|| text::repeated(character, count.unwrap_or(1))))
             }
             'e' | 'f' | 'g' => {
                 abandonable(|| self.float(letter, argument, count.unwrap_or(DEFAULT_DECIMALS)))?

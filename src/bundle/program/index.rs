@@ -7,12 +7,13 @@ use std::ops::Range;
 
 use crate::bundle::lanes::kernels::{self, Operand};
 use crate::bundle::lanes::{Array, Buffer, Lane, Mask, Size, Values, Word, with_word};
-use crate::term::Cell;
+use crate::term::{Cell, checkpoint, heedful, paced};
 
 /// An array of groups may have this many addresses, and as many for each row.
 const ADDRESSES: [i64; 2] = [1 << 12, 8];
 /// 2^64 divided by the golden ratio, as in Knuth's multiplicative hashing.
 const MIXER: u64 = 0x9E37_79B9_7F4A_7C15;
+const LONGEST_SORTED: usize = 1 << 19;
 const NO_GROUP: i64 = -1;
 
 pub struct Index {
@@ -48,14 +49,14 @@ impl Index {
         let keys = columns.iter().enumerate().filter(|(at, _)| bound >> at & 1 == 1);
         let keys: Vec<_> = keys.map(|(_, column)| Values::Each(column.clone())).collect();
         let rows = columns[0].width();
-        let digits: Option<Vec<Digit>> = keys.iter().map(|key| Digit::of(key, rows)).collect();
+        let digits: Option<Vec<Digit>> = heedful(&keys).map(|key| Digit::of(key, rows)).collect();
         let digits = digits.filter(|digits| capacity(digits) <= ADDRESSES[0] + ADDRESSES[1] * rows as i64);
         let addresses = digits.as_ref().map(|digits| addresses(digits, &keys));
         let code = |row| addresses.as_ref().map_or_else(|| hash(&keys, row), |addresses| addresses.at(row));
-        let mut order: Vec<(i64, u32)> = (0..rows).map(|row| (code(row), row as u32)).collect();
-        order.sort_unstable();
+        let mut order: Vec<(i64, u32)> = paced(0..rows).map(|row| (code(row), row as u32)).collect();
+        sort_in_pieces(&mut order);
         let (mut starts, mut codes) = (vec![0], Vec::new());
-        for group in order.chunk_by(|first, second| first.0 == second.0) {
+        for group in paced(order.chunk_by(|first, second| first.0 == second.0)) {
             starts.push(starts[codes.len()] + group.len() as u32);
             codes.push(group[0].0);
         }
@@ -64,7 +65,7 @@ impl Index {
                 let groups = with_word!(Size::of(codes.len() as i64), W => {
                     Buffer::build(capacity(&digits) as usize, |groups| {
                         groups.fill(W::truncate(NO_GROUP));
-                        (0..).zip(codes).for_each(|(group, code)| groups[code as usize] = W::truncate(group));
+                        (0..).zip(paced(codes)).for_each(|(group, code)| groups[code as usize] = W::truncate(group));
                     })
                     .into()
                 });
@@ -73,7 +74,7 @@ impl Index {
             None => Finder::Hashed(Hashed::new(&codes, &keys)),
         };
         let order = Buffer::collect(order.iter().map(|&(_, row)| row));
-        Index { columns: columns.iter().map(|column| column.gather_far(&order)).collect(), starts, finder }
+        Index { columns: heedful(columns).map(|column| column.gather_far(&order)).collect(), starts, finder }
     }
 
     /// Keeps the lanes whose keys have a group, and returns the number of each one's.
@@ -143,12 +144,12 @@ impl Hashed {
         let size = (4 * hashes.len()).next_power_of_two();
         let sieve = Buffer::build((size / 8).max(64), |sieve| {
             sieve.fill(0);
-            for &print in fingerprints(keys).iter().flat_map(|prints| prints.iter()) {
+            for &print in fingerprints(keys).iter().flat_map(|prints| paced(prints.iter())) {
                 sieve[sieve_word(print) as usize % sieve.len()] |= sieve_bit(print);
             }
         });
         let mut hashed = Hashed { slots: vec![(0, NO_GROUP); size], shift: 64 - size.ilog2(), sieve };
-        for (&hash, group) in hashes.iter().zip(0..) {
+        for (&hash, group) in paced(hashes).zip(0..) {
             let slot = hashed.slot(hash);
             hashed.slots[slot] = (hash, group);
         }
@@ -175,6 +176,18 @@ impl Hashed {
             at = (at + 1) & (self.slots.len() - 1);
         }
         at
+    }
+}
+
+/// Halves are sorted apart until they are short enough for an interrupt to wait for.
+fn sort_in_pieces(order: &mut [(i64, u32)]) {
+    checkpoint();
+    if order.len() <= LONGEST_SORTED {
+        order.sort_unstable();
+    } else if !order.is_sorted() {
+        let (lower, _, higher) = order.select_nth_unstable(order.len() / 2);
+        sort_in_pieces(lower);
+        sort_in_pieces(higher);
     }
 }
 

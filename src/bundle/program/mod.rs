@@ -16,7 +16,7 @@ pub use table::Table;
 use crate::analysis::native::Native;
 use crate::analysis::{Analysis, CallInfo, EntryId};
 use crate::database::{Database, Definition, Form, Generation, Goal, PredicateId, Space};
-use crate::term::{Cell, Functor, Heap, Tag, Terms};
+use crate::term::{Bulky, Cell, Functor, Heap, Tag, Terms, heedful, paced};
 
 /// Compiling a larger clause, or building its terms, would keep an interrupt waiting.
 const LARGEST_CLAUSE_CELLS: usize = 1 << 18;
@@ -213,23 +213,22 @@ impl Program {
         if let Some(table) = self.table(id, source.database) {
             return Kind::Table(table);
         }
-        if source.database.clauses(id).any(|clause| clause.term.cells().len() > LARGEST_CLAUSE_CELLS) {
+        if paced(source.database.clauses(id)).any(|clause| clause.term.cells().len() > LARGEST_CLAUSE_CELLS) {
             return Kind::Unsupported;
         }
         let analysed = source.analysis.entry(source.database, entry).clauses.as_ref().map(|clauses| {
-            let copies = clauses
-                .iter()
+            let copies = paced(clauses.iter())
                 .map(|info| (info.number, info.form.clone(), info.calls.clone(), info.prune_after));
-            copies.collect::<Vec<_>>()
+            copies.collect::<Bulky<_>>()
         });
         let database = &*source.database;
         let clauses = analysed.or_else(|| {
-            let forms = database.clauses(id).map(|clause| Form::new(clause, space, database).ok());
+            let forms = heedful(database.clauses(id)).map(|clause| Form::new(clause, space, database).ok());
             (1..).zip(forms).map(|(number, form)| Some((number, Arc::new(form?), Vec::new(), None))).collect()
         });
         let Some(clauses) = clauses else { return Kind::Unsupported };
         let first = self.clauses.len();
-        for &(number, ref form, ref calls, prune_after) in &clauses {
+        for &(number, ref form, ref calls, prune_after) in heedful(clauses.iter()) {
             self.add_clause(
                 code::Draft {
                     form,

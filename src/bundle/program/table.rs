@@ -9,7 +9,7 @@ use super::Program;
 use super::index::Index;
 use crate::bundle::lanes::{Array, Bounds};
 use crate::database::{Database, PredicateId};
-use crate::term::Cell;
+use crate::term::{Cell, WAIT_BETWEEN_CHECKPOINTS, checkpoint, heedful, paced};
 
 pub struct Table {
     columns: Vec<Array>,
@@ -25,19 +25,26 @@ impl Table {
             return None;
         }
         let mut columns: Vec<Vec<Cell>> = vec![Vec::new(); arity];
-        for clause in database.clauses(id) {
+        for clause in paced(database.clauses(id)) {
             for (column, &cell) in columns.iter_mut().zip(clause.head_arguments()) {
                 column.push(program.constant(&clause.term, Some(cell).filter(|cell| cell.is_atomic())?));
             }
         }
         Some(Table {
-            bounds: columns.iter().map(|cells| Bounds::of(cells.iter().copied())).collect(),
-            columns: columns.iter().map(|cells| Array::of(cells)).collect(),
+            bounds: heedful(&columns).map(|cells| Bounds::of(cells.iter().copied())).collect(),
+            columns: heedful(&columns).map(|cells| Array::of(cells)).collect(),
             indexes: Mutex::default(),
         })
     }
 
     pub fn index(&self, bound: u64) -> Arc<Index> {
-        self.indexes.lock().entry(bound).or_insert_with(|| Arc::new(Index::new(&self.columns, bound))).clone()
+        // Another thread may be building one.
+        let mut indexes = loop {
+            match self.indexes.try_lock_for(WAIT_BETWEEN_CHECKPOINTS) {
+                Some(indexes) => break indexes,
+                None => checkpoint(),
+            }
+        };
+        indexes.entry(bound).or_insert_with(|| Arc::new(Index::new(&self.columns, bound))).clone()
     }
 }

@@ -16,7 +16,7 @@ use super::usage::Usage;
 use super::{Address, Instruction, Register, SCRATCH};
 use crate::analysis::Known;
 use crate::arithmetic::Comparison;
-use crate::term::{Cell, Error, Fault, Heap};
+use crate::term::{Cell, Error, Fault, Heap, paced};
 
 /// Stands in an instruction for an address, until the clause is finished.
 type Label = Address;
@@ -153,7 +153,7 @@ impl Generator<'_> {
     }
 
     fn steps(&mut self, steps: &[Step]) {
-        steps.iter().for_each(|step| self.step(step, false));
+        paced(steps).for_each(|step| self.step(step, false));
     }
 
     fn step(&mut self, step: &Step, is_last: bool) {

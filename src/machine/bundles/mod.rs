@@ -26,7 +26,7 @@ use crate::analysis::{Analysis, EntryId};
 use crate::bundle::{Answers, Program, Progress, Run, Source};
 use crate::compile::{BACKTRACK, SOLVED};
 use crate::database::{Database, Generation, PredicateId};
-use crate::term::{Cell, Error, Terms};
+use crate::term::{Cell, Error, Terms, abandonable};
 use policy::{Ledger, Policy};
 pub use trace::MOST_EVENTS_LOGGED;
 
@@ -261,7 +261,7 @@ impl Machine {
     fn step_run(&mut self, bundled: &mut Bundled) -> Result<Progress, Error> {
         self.poll()?;
         let mut source = self.bundles.source(&mut self.database, &mut self.analysis);
-        let progress = bundled.run.step(&mut source, bundled.ledger.most_clauses);
+        let progress = abandonable(|| bundled.run.step(&mut source, bundled.ledger.most_clauses))?;
         // Compiling may have loaded a library.
         self.keep_up();
         let (counts, events) = bundled.run.take_record();
