@@ -7,7 +7,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::shape::{Argument, Exit, Leaf, Shape};
 use crate::database::Form;
-use crate::term::{Cell, Heap, Tag, Terms};
+use crate::term::{Cell, Heap, Tag, Terms, step_number};
 
 /// Steps allowed for each cell of a clause. Cyclic and heavily shared terms run out of them.
 const FUEL_PER_CELL: usize = 64;
@@ -183,6 +183,7 @@ impl Bindings {
 
     fn spend(&mut self, steps: usize) -> bool {
         self.fuel = self.fuel.saturating_sub(steps);
+        step_number(self.fuel);
         self.fuel > 0
     }
 

@@ -9,7 +9,7 @@ use super::native::Native;
 use super::procedure::Code;
 use super::shape::{Argument, Exit, Kinds, Shape, join_exits};
 use crate::database::{Branch, Database, Definition, Form, Goal, Guard, Space};
-use crate::term::{Cell, Functor};
+use crate::term::{Cell, Functor, paced};
 
 /// The progress and the findings of one clause under one call pattern.
 pub struct ClauseRun {
@@ -107,7 +107,7 @@ impl Interpreter<'_> {
     pub fn resume(&mut self, pattern: &[Argument], exit: &mut Option<Vec<Exit>>) -> Result<(), Suspended> {
         let Some((start, mut flow)) = self.run.next.take() else { return Ok(()) };
         let form = self.form;
-        for (position, goal) in form.body.iter().enumerate().skip(start) {
+        for (position, goal) in paced(form.body.iter().enumerate().skip(start)) {
             let is_guard = self.run.condition.is_open_at(position) && !self.run.cuts;
             match self.goal(goal, &mut flow, is_guard) {
                 Ok(true) if is_guard && !self.run.cuts => {

@@ -73,7 +73,7 @@ impl Analysis {
         }
         let (functor, form) = (database[self.graph[id].predicate].functor, &rule.form);
         let mut infos = vec![None; form.calls];
-        for call in calls(form) {
+        for call in paced(calls(form)) {
             let result = self.graph[id].clauses.get(at).filter(|_| self.mode != Mode::Off);
             let site = result.and_then(|clause| clause.sites[call.number].as_ref());
             let gives_attributes = site.is_none_or(|site| may_give_attributes(site.effects));

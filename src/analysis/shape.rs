@@ -9,7 +9,7 @@ use std::ops::{BitAnd, BitOr};
 use smallvec::SmallVec;
 
 use super::Known;
-use crate::term::{BoxKind, Cell, Functor, Pace, Tag, Terms};
+use crate::term::{BoxKind, Cell, Functor, Tag, Terms, step_number};
 
 /// A larger set of constants and functors is widened to its kinds.
 const MOST_KEYS: usize = 6;
@@ -193,10 +193,10 @@ impl Shape {
         }
         let mut shape = Shape::ANY;
         let mut pending: SmallVec<[_; 8]> = SmallVec::new();
-        let (mut next, mut pace) = (Some((term, Position::Root)), Pace::default());
+        let mut next = Some((term, Position::Root));
         while let Some((cell, position)) = next.take().or_else(|| pending.pop()) {
             *fuel = fuel.checked_sub(1)?;
-            pace.step();
+            step_number(*fuel);
             let cell = terms.deref(cell);
             let part = if cell.is_var() {
                 match variable(cell) {

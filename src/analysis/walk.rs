@@ -1,7 +1,7 @@
 //! The goals of a clause, numbered as users count them.
 
 use crate::database::{Form, Goal, Guard};
-use crate::term::Functor;
+use crate::term::{Functor, paced};
 
 /// A goal of the program. Clauses and goals count from 1.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -29,7 +29,7 @@ pub fn calls<'a>(form: &'a Form) -> Vec<Call> {
     let mut calls = Vec::with_capacity(form.calls);
     let mut ordinal = 0;
     let mut pending = Vec::new();
-    for (position, goal) in form.body.iter().enumerate() {
+    for (position, goal) in paced(&form.body).enumerate() {
         let mut next = Some((goal, false));
         while let Some((goal, is_test)) = next.take().or_else(|| pending.pop()) {
             let mut push =

@@ -1,11 +1,13 @@
 //! Attributed variables. The cell after one holds its attributes, as `att(Name, Value, Rest)` or `[]`.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::builtins;
 use crate::database::Space;
 use crate::machine::{Machine, Outcome};
-use crate::term::{Atom, Cell, Fault, Functor, Heap, Record, Tag, Terms, atom, term_variables};
+use crate::term::{
+    Atom, Cell, Fault, Functor, Heap, PlaceMap, Record, Tag, Terms, abandonable, atom, paced, term_variables,
+};
 
 builtins! {
     "attvar(@Term)", Impure, Semidet, |_, [term]: [Cell; 1]| Ok(term.tag() == Tag::Attributed),
@@ -63,19 +65,20 @@ fn del_attrs(machine: &mut Machine, [variable]: [Cell; 1]) -> Outcome {
 }
 
 fn term_attvars(machine: &mut Machine, [term, list]: [Cell; 2]) -> Outcome {
-    let found = attributed_variables(&mut machine.heap, term);
+    let found = abandonable(|| attributed_variables(&mut machine.heap, term))?;
     machine.unify_list(list, &found, Cell::NIL)
 }
 
 fn attributed_variables(heap: &mut Heap, term: Cell) -> Vec<Cell> {
-    let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
+    let (mut found, mut seen) = (Vec::new(), PlaceMap::default());
     let mut next = term;
     // Attributes are searched a whole generation at a time, since they often share large terms.
     loop {
         let start = found.len();
-        let variables = term_variables(heap, next).into_iter();
-        found
-            .extend(variables.filter(|&variable| variable.tag() == Tag::Attributed && seen.insert(variable)));
+        let variables = paced(term_variables(heap, next));
+        found.extend(variables.filter(|&variable| {
+            variable.tag() == Tag::Attributed && !std::mem::replace(seen.entry(variable).or_default(), true)
+        }));
         if found.len() == start {
             return found;
         }

@@ -10,7 +10,7 @@ use crate::library::indicators;
 use crate::load::modules::{Use, as_stored, in_named_module, qualified};
 use crate::load::{matching, tracing};
 use crate::machine::{Machine, Outcome};
-use crate::term::{Atom, Cell, Error, Fault, Functor, Terms, atom};
+use crate::term::{Atom, Cell, Error, Fault, Functor, Terms, abandonable, atom};
 
 builtins! {
     "assertz(+Clause)", Impure, Det, |machine, [clause]| add(machine, clause, End::Back),
@@ -52,7 +52,8 @@ pub(super) fn add_clause(
         tracing::note_rule(machine, &clause);
     }
     let predicate = make_dynamic(machine, functor)?;
-    let clause = Arc::new(clause);
+    let (clause, store) = (Arc::new(clause), machine.database[predicate].store);
+    abandonable(|| machine.database[store].make_room())?;
     if functor.untyped().is_some() {
         types::assert(machine, predicate, clause.clone(), end)?;
     } else {

@@ -6,7 +6,8 @@ use super::arguments::{expected, optional};
 use super::builtins;
 use super::text::TextForm;
 use crate::machine::{Machine, Outcome};
-use crate::term::{Cell, Error, Fault, Pace, Terms, paced, text};
+use crate::term::text::{self, pacing};
+use crate::term::{Cell, Error, Fault, Terms, paced};
 
 builtins! {
     "atom_concat(?Start:atomic, ?End:atomic, ?Whole:atomic)", Pure, Nondet, concatenate(TextForm::Atom),
@@ -110,14 +111,6 @@ fn split_string(machine: &mut Machine, [text, separators, padding, parts]: [Cell
         Some(split.map_or(text, |(piece, _)| piece).trim_end_matches(pacing(is_padding)))
     });
     unify_pieces(machine, parts, pieces, TextForm::String)
-}
-
-fn pacing(test: impl Fn(char) -> bool) -> impl FnMut(char) -> bool {
-    let mut pace = Pace::default();
-    move |character| {
-        pace.step();
-        test(character)
-    }
 }
 
 fn unify_pieces<'a>(

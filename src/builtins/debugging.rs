@@ -6,7 +6,7 @@ use super::builtins;
 use crate::database::{PredicateId, Space};
 use crate::load::tracing;
 use crate::machine::{Machine, Outcome};
-use crate::term::{Atom, Cell, Fault, Terms};
+use crate::term::{Atom, Cell, Fault, Terms, abandonable};
 
 builtins! {
     "abort", Impure, Det, |_, []| Err(Fault::Interrupt.into()), "Ends the query, as Ctrl-C does.";
@@ -30,11 +30,7 @@ fn leads_to_trace(machine: &mut Machine, [goal]: [Cell; 1]) -> Outcome {
 fn program_clause(machine: &mut Machine, [head, body, number]: [Cell; 3]) -> Outcome {
     let Some(predicate) = program_predicate(machine, head) else { return Ok(false) };
     let Machine { database, heap, .. } = machine;
-    let (store, now, arguments) = (database[predicate].store, database.generation(), heap.arguments(head));
-    let store = &mut database[store];
-    let mut cursor = store.search(heap, arguments, now);
-    let slots = std::iter::from_fn(|| store.next(&mut cursor, heap, arguments));
-    let clauses: Vec<_> = slots.map(|slot| store.clause(slot).clone()).collect();
+    let clauses = abandonable(|| database.candidates(predicate, heap, heap.arguments(head)))?;
     machine.alternatives([head, body, number], clauses, move |machine, [head, body, number], clause| {
         // Counting takes a walk over the predicate, so it is done only for a caller that draws.
         if machine.bundle_log.is_some() {

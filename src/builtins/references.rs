@@ -10,7 +10,7 @@ use super::clauses::{add_clause, readable};
 use crate::database::{Clause, Definition, End, PredicateId};
 use crate::load::modules::{Use, as_stored};
 use crate::machine::{Machine, Outcome};
-use crate::term::{Atom, Cell, Error, Fault, Terms, atom};
+use crate::term::{Atom, Cell, Error, Fault, Terms, abandonable, atom, paced};
 
 builtins! {
     "assertz(+Clause, -Reference)", Impure, Semidet, |machine, arguments| add(machine, arguments, End::Back),
@@ -48,11 +48,10 @@ fn clause(machine: &mut Machine, [head, body, reference]: [Cell; 3]) -> Outcome 
     }
     let head = as_stored(machine, head, Use::Read)?;
     let Some(predicate) = readable(machine, head, body)? else { return Ok(false) };
-    let (store, now) = (machine.database[predicate].store, machine.database.generation());
-    let (store, arguments) = (&mut machine.database[store], machine.heap.arguments(head));
-    let mut cursor = store.search(&machine.heap, arguments, now);
-    let slots = std::iter::from_fn(|| store.next(&mut cursor, &machine.heap, arguments));
-    let clauses: Vec<Weak<Clause>> = slots.map(|slot| Arc::downgrade(store.clause(slot))).collect();
+    let clauses: Vec<Weak<Clause>> = abandonable(|| {
+        let clauses = machine.database.candidates(predicate, &machine.heap, machine.heap.arguments(head));
+        paced(clauses).map(|clause| Arc::downgrade(&clause)).collect()
+    })?;
     machine.alternatives([head, body, reference], clauses, move |machine, [head, body, reference], clause| {
         Ok(clause.upgrade().is_some_and(|clause| {
             unify_parts(machine, &clause, head, body)
@@ -87,7 +86,7 @@ fn find(machine: &mut Machine, reference: Cell) -> Result<Option<(PredicateId, A
     let number = number.ok_or_else(|| expected("db_reference", reference))?;
     let known = machine.state::<References>().clauses.get(&number);
     let found = known.and_then(|(predicate, clause)| Some((*predicate, clause.upgrade()?)));
-    Ok(found.filter(|(predicate, clause)| machine.database.slot_of(*predicate, clause).is_some()))
+    abandonable(|| found.filter(|(predicate, clause)| machine.database.slot_of(*predicate, clause).is_some()))
 }
 
 fn unify_parts(machine: &mut Machine, clause: &Clause, head: Cell, body: Cell) -> bool {

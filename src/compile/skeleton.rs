@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use crate::analysis::{Analysis, EntryId};
 use crate::database::{Clause, Database, Space};
-use crate::term::{Atom, Cell, Error, Fault, Functor, Heap, Record, Terms, atom, is_acyclic};
+use crate::term::{Atom, Cell, Error, Fault, Functor, Heap, Record, Terms, atom, is_acyclic, paced};
 
 /// Beyond this many arguments, the goals are passed in one compound and called one by one.
 const MOST_ARGUMENTS: usize = 200;
@@ -104,7 +104,7 @@ impl Skeleton {
         let variables: Vec<Cell> = self.arguments.iter().map(|_| heap.variable()).collect();
         let (mut unused, mut position) = (variables.len(), self.goals.len());
         let mut built = Vec::new();
-        for &part in self.shape.iter().rev() {
+        for &part in paced(self.shape.iter().rev()) {
             let functor = Functor::from_header(part);
             let goal = if part == PACKED_GOAL {
                 let goal = heap.variable();

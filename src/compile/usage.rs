@@ -2,7 +2,7 @@
 
 use super::Register;
 use super::step::{Action, Plan, Position, Step, Variable};
-use crate::term::{Cell, Heap, Terms, term_variables};
+use crate::term::{Cell, Heap, Terms, paced, term_variables};
 
 /// Terms of more cells than this are copied from a template, so that walks over the rest may recurse.
 const LARGEST_SMALL_TERM: usize = 128;
@@ -63,7 +63,7 @@ impl Usage {
     }
 
     fn number(&mut self, steps: &mut [Step], terms: &Heap, outer: &mut Vec<Variable>) {
-        for step in steps {
+        for step in paced(steps) {
             self.next += 1;
             step.position = self.next;
             let found = &mut step.variables;
@@ -98,7 +98,7 @@ impl Usage {
     }
 
     fn note(&mut self, terms: &Heap, term: Cell, argument: Option<Register>, found: &mut Vec<Variable>) {
-        for variable in occurrences(terms, term) {
+        for variable in paced(occurrences(terms, term)) {
             self.uses[variable].push(Use { position: self.next, argument });
             found.push(variable);
         }

@@ -1,7 +1,7 @@
 //! Making a clause of a term, as the standard prescribes for both loading and asserting.
 
 use super::{BadBody, Clause, Database, Form, Place, Space};
-use crate::term::{Atom, Cell, Fault, Heap, Record, Terms};
+use crate::term::{Atom, Cell, Fault, Heap, Record, Terms, abandonable};
 
 impl Clause {
     /// A copy of `term`, once its body is known to be one. The caller checks the head.
@@ -15,10 +15,12 @@ impl Clause {
         let Some([head, body]) = heap.matching(term, Atom::NECK).filter(|_| !clause.is_fact()) else {
             return Ok(clause);
         };
-        Form::new(&clause, Space::User, database).map_err(|reason| match reason {
-            BadBody::NotCallable => Fault::Type("callable", body),
-            BadBody::TooDeep => Fault::Representation("max_body_nesting"),
-        })?;
+        abandonable(|| Form::new(&clause, Space::User, database)).map_err(|error| *error.0)?.map_err(
+            |reason| match reason {
+                BadBody::NotCallable => Fault::Type("callable", body),
+                BadBody::TooDeep => Fault::Representation("max_body_nesting"),
+            },
+        )?;
         if let Some(body) = with_variables_called(heap, body) {
             let term = heap.compound(Atom::NECK, &[head, body]);
             clause.term = Record::new(heap, term);

@@ -5,7 +5,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{Clause, Database, Space};
-use crate::term::{Atom, Cell, Functor, Heap, Pace, Term, Terms, atom, paced};
+use crate::term::{Atom, Cell, Functor, Heap, Pace, Term, Terms, atom, paced, step_number};
 
 /// Passes over a body may recurse this deep. Chains of `,` and of `;` count as one level.
 pub const MAX_NESTING: usize = 200;
@@ -205,6 +205,7 @@ impl Builder<'_> {
 
     fn spend(&mut self) -> Result<(), BadBody> {
         self.budget = self.budget.checked_sub(1).ok_or(BadBody::TooDeep)?;
+        step_number(self.budget);
         Ok(())
     }
 }

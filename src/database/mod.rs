@@ -25,7 +25,7 @@ pub use protected::is_protected;
 pub use store::{Cursor, End, Generation, Slot, Store};
 pub use translation::worker_of;
 
-use crate::term::{Atom, Cell, Functor, Record, Terms, unbroken};
+use crate::term::{Atom, Cell, Functor, Record, Terms, paced, unbroken};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub enum Space {
@@ -206,6 +206,20 @@ impl Database {
         }
         let (store, now) = self.note_clause_change(id);
         self[store].add(clause, end, now);
+    }
+
+    /// The living clauses that may match the arguments of a goal.
+    pub fn candidates(
+        &mut self,
+        id: PredicateId,
+        terms: &impl Terms,
+        arguments: &[Cell],
+    ) -> Vec<Arc<Clause>> {
+        let (store, now) = (self[id].store, self.generation);
+        let store = &mut self[store];
+        let mut cursor = store.search(terms, arguments, now);
+        let slots = std::iter::from_fn(|| store.next(&mut cursor, terms, arguments));
+        paced(slots).map(|slot| store.clause(slot).clone()).collect()
     }
 
     /// Where a clause is, if it is living.

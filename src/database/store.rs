@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::Clause;
 use super::aspect::Aspect;
@@ -32,6 +32,8 @@ const MOST_CLAUSES_KEYED: usize = 1 << 18;
 const NO_KEY: Cell = Cell::variable(0);
 /// An argument that differs in so many clauses is taken to differ in all.
 const KEY_SAMPLE: usize = 1 << 16;
+/// A larger index does not grow in one step.
+const MOST_KEYS_REHASHED: usize = if cfg!(test) { 1 << 6 } else { 1 << 19 };
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum End {
@@ -214,6 +216,18 @@ impl Store {
             store.insert(Entry { clause: entry.clause.clone(), rank: entry.rank, died: ALIVE }, End::Back);
         }
         store
+    }
+
+    /// Enlarges the large indexes that are full. Unlike their growth on an addition, this can be interrupted.
+    #[inline]
+    pub fn make_room(&mut self) {
+        for Index { keyed, .. } in &mut self.indexes {
+            if keyed.len() == keyed.capacity() && keyed.len() > MOST_KEYS_REHASHED {
+                let mut larger = FxHashMap::with_capacity_and_hasher(2 * keyed.len(), FxBuildHasher);
+                larger.extend(paced(keyed.iter()));
+                *keyed = larger;
+            }
+        }
     }
 
     pub(super) fn add(&mut self, clause: Arc<Clause>, end: End, now: Generation) {

@@ -67,6 +67,13 @@ fn indexes_and_tables_are_whole_or_absent() {
 }
 
 #[test]
+fn an_index_grows_whole_or_not_at_all() {
+    let program = ":- dynamic n/1. :- forall(between(1, 100, N), assertz(n(N))), n(1).";
+    let query = "forall(between(101, 120, N), (n(N) -> true ; assertz(n(N))))";
+    stop_everywhere(program, query, "forall(n(_N), once(n(_N))), n(100)");
+}
+
+#[test]
 fn retractall_erases_all_or_none() {
     let program = edges(":- dynamic edge/3.\n") + ":- edge(_, _, k1), edge(1, _, _).";
     let check = "aggregate_all(count, edge(_, _, _), _N), aggregate_all(count, edge(_, _, k4), _K), \
@@ -82,6 +89,9 @@ fn a_collection_leaves_global_variables_whole() {
     let check = "nb_getval(kept, f(1, _S)), ( _S == \"old\" -> true ; _S == g(\"new\", 2.5) ), \
                  \\+ nb_current(passing, _)";
     stop_everywhere(&program, query, check);
+    let large = format!("numlist(1, 900, _L), nb_setval(large, _L), {query}");
+    let check = format!("{check}, forall(nb_current(large, _L), sum_list(_L, 405450))");
+    stop_everywhere(&program, &large, &check);
 }
 
 #[test]

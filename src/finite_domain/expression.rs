@@ -5,7 +5,7 @@ use smallvec::{SmallVec, smallvec};
 use super::function::Function;
 use super::linear::collect_like_terms;
 use super::{Relation, Stop, Value};
-use crate::term::{Atom, Cell, Error, Fault, Heap, Terms, atom};
+use crate::term::{Atom, Cell, Error, Fault, Heap, Pace, Terms, atom};
 
 /// A constant plus multiples of Prolog variables.
 #[derive(Clone, Debug)]
@@ -65,7 +65,9 @@ impl Comparison {
             |sums: &mut SmallVec<[Sum; 4]>| sums.pop().expect("operands are read before their operation");
         // Each level of an expression takes heap cells, so only a cyclic one piles up more tasks.
         let most_tasks = 2 * heap.top() + 8;
+        let mut pace = Pace::default();
         while let Some(task) = tasks.pop() {
+            pace.step();
             let sum = match task {
                 Task::Read(term) => match Sum::of_leaf(heap, term) {
                     Some(sum) => sum,

@@ -4,8 +4,8 @@ use super::constraint::{Agenda, Status};
 use super::store::{Activity, Change, PropagatorId, Store};
 use super::{Constraint, Kind, Stop, Variable};
 
-/// How many propagators run before the caller gets a chance to notice an interrupt.
-const STEPS_PER_TURN: usize = 4096;
+/// Propagators over so many variables in all run before the caller gets a chance to notice an interrupt.
+const VARIABLES_PER_TURN: usize = 1 << 13;
 
 #[derive(Default)]
 pub struct Solver {
@@ -59,9 +59,11 @@ impl Solver {
 
     /// Runs waiting propagators for a while, and says whether it reached the fixpoint.
     pub fn propagate(&mut self) -> Result<bool, Stop> {
-        for _ in 0..STEPS_PER_TURN {
+        let mut variables = 0;
+        while variables < VARIABLES_PER_TURN {
             let Some(id) = self.store.dequeue() else { return Ok(true) };
             let (constraint, agenda) = &mut self.propagators[id as usize];
+            variables += 1 + constraint.variables.len();
             let (open, is_idempotent) = (agenda.open, constraint.is_idempotent());
             if !is_idempotent {
                 self.store.put_to_sleep(id);

@@ -6,6 +6,7 @@
 //!
 //! No program can catch an interrupt, so one may end a collection once the cells that outlive the query are
 //! in place: those that are frozen, and those that its cleanup handlers can reach. Unwinding drops the rest.
+//! If those cells are too many to wait for, all go to a new heap, and until then the old one stays as it is.
 
 use std::time::Instant;
 
@@ -13,7 +14,10 @@ use rustc_hash::FxHashSet;
 
 use super::Machine;
 use crate::compile::{Address, SOLVED};
-use crate::term::{Cell, Error, Functor, Heap, Pace, Tag, abandonable, paced};
+use crate::term::{Cell, Error, Functor, Heap, Pace, Tag, Terms, abandonable, paced};
+
+/// An interrupt can wait for so many cells to move.
+const MOST_LASTING_CELLS: usize = if cfg!(test) { 1 << 10 } else { 1 << 24 };
 
 /// A set of the indexes from `start` on.
 struct Marks {
@@ -72,6 +76,10 @@ impl Machine {
         })?;
 
         let relocation = Relocation::new(marks);
+        let is_copied = relocation.index(roots.lasting.max(base)) - base > MOST_LASTING_CELLS;
+        if is_copied {
+            self.heap = abandonable(|| relocation.copy(&self.heap))?;
+        }
         self.visit_roots(&roots, |_, root| relocation.cell(root));
         let is_kept = |index: usize| index < base || relocation.marks.contains(index);
         self.filter_trail(barrier, |_, index| is_kept(index).then(|| relocation.index(index)));
@@ -81,7 +89,9 @@ impl Machine {
         self.heap.frozen = relocation.index(self.heap.frozen);
         self.stacks.reset_boundary(&self.heap);
         abandonable(|| {
-            relocation.slide(&mut self.heap, roots.lasting);
+            if !is_copied {
+                relocation.slide(&mut self.heap, roots.lasting);
+            }
             let frames = &mut self.stacks.frames;
             roots.frames.each(0, |index| frames[index] = relocation.cell(frames[index]));
         })?;
@@ -154,7 +164,7 @@ impl Machine {
         let mut older: Vec<usize> = changed.filter(|&index| index < base).collect();
         older.sort_unstable();
         older.dedup();
-        let assignments = trail.iter().filter(|entry| entry.tag() == Tag::List).count();
+        let assignments = paced(trail).filter(|entry| entry.tag() == Tag::List).count();
         let (mut handlers, mut lasting) = (Vec::new(), self.heap.frozen);
         for choice in self.levels_with_handlers(barrier).map(|level| stacks.choices[level]) {
             handlers.extend(choice.saved_range().inspect(|&index| frames.remove(index)));
@@ -232,7 +242,7 @@ impl Marks {
                 _ if !self.insert(at) => continue,
                 Tag::Struct => at + 1..at + 1 + Functor::from_header(heap[at]).arity(),
                 _ => {
-                    (at + 1..=at + heap[at].raw_words()).for_each(|index| _ = self.insert(index));
+                    paced(at + 1..=at + heap[at].raw_words()).for_each(|index| _ = self.insert(index));
                     continue;
                 }
             };
@@ -270,15 +280,32 @@ impl Relocation {
     fn slide(&self, heap: &mut Heap, lasting: usize) {
         let (mut top, mut raw) = (self.marks.start, 0);
         self.marks.each(lasting, |index| {
-            let cell = heap[index];
-            (heap[top], raw) = match raw {
-                1.. => (cell, raw - 1),
-                // The tail of a list mostly points to the next cell, whose new place needs no counting.
-                _ if cell == Cell::pointer(Tag::List, index + 1) => (Cell::pointer(Tag::List, top + 1), 0),
-                _ => (self.cell(cell), cell.raw_words()),
-            };
+            (heap[top], raw) = self.moved(heap[index], index, top, raw);
             top += 1;
         });
         heap.truncate(top);
+    }
+
+    fn copy(&self, heap: &Heap) -> Heap {
+        let (mut copy, mut raw) = (Heap::default(), 0);
+        copy.frozen = heap.frozen;
+        copy.extend(paced(&heap.cells()[..self.marks.start]).copied());
+        self.marks.each(0, |index| {
+            let cell;
+            (cell, raw) = self.moved(heap[index], index, copy.top(), raw);
+            copy.push(cell);
+        });
+        copy
+    }
+
+    /// What a cell becomes on its way from one index to another. `raw` counts the words that are left of a box.
+    #[inline(always)]
+    fn moved(&self, cell: Cell, from: usize, to: usize, raw: usize) -> (Cell, usize) {
+        match raw {
+            1.. => (cell, raw - 1),
+            // The tail of a list mostly points to the next cell, whose new place needs no counting.
+            _ if cell == Cell::pointer(Tag::List, from + 1) => (Cell::pointer(Tag::List, to + 1), 0),
+            _ => (self.cell(cell), cell.raw_words()),
+        }
     }
 }

@@ -47,7 +47,7 @@ impl Machine {
         loop {
             let level = self.stacks.special_level - 1;
             let (frame, is_last) = (self.stacks.choices[level].frame as usize, self.is_at_barrier());
-            while caller > frame && !is_last {
+            while caller > frame && !is_last && !error.is_interrupt() {
                 (caller, _) = self.stacks.caller(caller);
             }
             self.stacks.choices.truncate(level + 1);

@@ -4,7 +4,7 @@ use super::choices::Kind;
 use super::stacks::Registers;
 use super::{Machine, Outcome};
 use crate::compile::{Address, BACKTRACK, SOLVED};
-use crate::term::{Cell, Error, Fault, unbroken};
+use crate::term::{Cell, Error, Fault, abandonable, unbroken};
 
 /// Each query that runs inside a built-in of another uses native stack.
 const MOST_NESTED_QUERIES: usize = 100;
@@ -74,7 +74,13 @@ impl Machine {
             if std::mem::replace(&mut query.has_started, true) { Ok(true) } else { self.start(query.goal) };
         let outcome = started.map(drop).or_else(|error| self.throw(error)).and_then(|()| self.run());
 
-        self.keep_atoms_of(&[query.goal]);
+        let outcome = match outcome {
+            Err(stop) if stop.is_interrupt() => Err(stop),
+            outcome => match abandonable(|| self.keep_atoms_of(&[query.goal])) {
+                Ok(()) => outcome,
+                Err(stop) => self.throw(stop).map(|()| false),
+            },
+        };
         let outer_registers = self.nesting.outer_registers.pop().expect("they were pushed above");
         self.nesting.spare_registers.push(std::mem::replace(&mut self.registers, outer_registers));
         let stacks = &mut self.stacks;

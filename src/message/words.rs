@@ -4,10 +4,11 @@ use super::{Message, near_predicates};
 use crate::library;
 use crate::machine::Machine;
 use crate::syntax::{WriteOptions, quoted_atom};
-use crate::term::{Atom, Cell, Functor, Term, Terms, atom};
+use crate::term::{Atom, Cell, Functor, Term, Terms, atom, dispensable};
 
 /// A culprit deeper or longer than this is shown in part.
 const CULPRIT_DEPTH: usize = 12;
+const CULPRIT_BYTES: usize = 1 << 12;
 
 impl Message {
     /// An uncaught exception.
@@ -52,7 +53,12 @@ impl Message {
 pub fn term_text(machine: &Machine, term: Cell) -> String {
     let options =
         WriteOptions { max_depth: CULPRIT_DEPTH, spacing: true, qualified: true, ..WriteOptions::QUOTED };
-    machine.syntax.write(&machine.heap, term, &options)
+    let text = dispensable(|| machine.syntax.write(&machine.heap, term, &options));
+    match text {
+        Some(text) if text.len() <= CULPRIT_BYTES => text,
+        Some(text) => format!("{}...", &text[..text.floor_char_boundary(CULPRIT_BYTES)]),
+        None => "...".to_owned(),
+    }
 }
 
 pub fn indicator_text(functor: Functor) -> String {

@@ -9,7 +9,7 @@ use encoding_rs::UTF_8;
 use super::source::push_utf8;
 use super::{Encoding, Progress};
 use crate::syntax::{Dialect, ReadTerm, Reader, Syntax, SyntaxError};
-use crate::term::{Heap, checkpoint};
+use crate::term::{Heap, checkpoint, text};
 
 const CHUNK_BYTES: usize = 1 << 16;
 /// More than a pipe holds, and little enough to decode between two checkpoints.
@@ -229,9 +229,13 @@ impl Input {
     }
 
     fn take(&mut self, length: usize) -> String {
-        let text = self.pending()[..length].to_owned();
-        self.consume(length);
-        text
+        let (mut taken, mut progress) = (String::with_capacity(length), self.progress);
+        for piece in text::pieces(&self.pending()[..length]) {
+            taken.push_str(piece);
+            progress.pass_text(piece);
+        }
+        (self.progress, self.start) = (progress, self.start + length);
+        taken
     }
 
     /// Decodes until there is a new reason to think that a clause has ended. False if nothing was left.

@@ -98,7 +98,8 @@ impl Output {
 
     /// What has been written to memory since the last call.
     pub fn take_text(&mut self) -> String {
-        String::from_utf8_lossy(&std::mem::take(&mut self.buffer)).into_owned()
+        String::from_utf8(std::mem::take(&mut self.buffer))
+            .unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into_owned())
     }
 
     /// Goes to a point that `progress` had, and returns false if the sink is not a file.

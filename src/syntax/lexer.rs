@@ -6,7 +6,7 @@ use pest::Parser;
 use pest_derive::Parser;
 
 use super::{Dialect, plain};
-use crate::term::checkpoint;
+use crate::term::{aside, checkpoint, paced, text};
 
 #[derive(Parser)]
 #[grammar = "../grammar.pest"]
@@ -84,11 +84,15 @@ pub(super) fn scan_from<'a>(
     loop {
         let to = window_end(text, from + size);
         let base = from;
-        let clause = Grammar::parse(entry, &text[base..to]).ok().and_then(|mut pairs| pairs.next());
+        let is_long = to - base > text::PIECE_BYTES;
+        let long = is_long
+            .then(|| text::shared(&text[base..to]))
+            .map(|window| aside(true, move || tokens(entry, &window).collect::<Vec<_>>()));
+        let short = (!is_long).then(|| tokens(entry, &text[base..to]));
         let mut complete_to = to;
-        for pair in clause.expect("the entry rules match any text").into_inner() {
-            let (rule, span) = (pair.as_rule(), pair.as_span());
-            let lexeme = Lexeme { rule, text: span.as_str(), start: base + span.start() };
+        for (rule, span) in short.into_iter().flatten().chain(long.into_iter().flatten()) {
+            let lexeme =
+                Lexeme { rule, text: &text[base + span.start..base + span.end], start: base + span.start };
             if lexeme.end() == to && to < text.len() {
                 // This token may have been cut short, so the next window reads it again.
                 complete_to = lexeme.start;
@@ -112,6 +116,12 @@ pub(super) fn scan_from<'a>(
     }
 }
 
+fn tokens(entry: Rule, window: &str) -> impl Iterator<Item = (Rule, Range<usize>)> {
+    let clause = Grammar::parse(entry, window).ok().and_then(|mut pairs| pairs.next());
+    let pairs = clause.expect("the entry rules match any text").into_inner();
+    pairs.map(|pair| (pair.as_rule(), pair.as_span().start()..pair.as_span().end()))
+}
+
 /// Hands over the marks in a stretch between two tokens, where there are only marks and blanks.
 fn find_punctuation<'a>(text: &'a str, gap: Range<usize>, accept: &mut impl FnMut(Lexeme<'a>)) {
     for start in gap.filter(|&at| text.as_bytes()[at] > b' ') {
@@ -131,5 +141,5 @@ pub(super) fn is_token(rule: Rule, text: &str) -> bool {
 /// The first place from `least` on where only quoted text or a comment can be cut in two.
 fn window_end(text: &str, least: usize) -> usize {
     let rest = text.as_bytes().get(least..).unwrap_or_default();
-    rest.iter().position(|byte| b",() \n".contains(byte)).map_or(text.len(), |at| least + at + 1)
+    paced(rest).position(|byte| b",() \n".contains(byte)).map_or(text.len(), |at| least + at + 1)
 }

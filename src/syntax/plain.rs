@@ -6,7 +6,7 @@
 use std::ops::ControlFlow;
 
 use super::{Dialect, Lexeme, Rule};
-use crate::term::Pace;
+use crate::term::{Pace, paced};
 
 /// Breaks with the length of the clause if it reaches the full stop. Otherwise it tells where to go on.
 pub(super) fn scan<'a>(
@@ -38,7 +38,7 @@ pub(super) fn scan<'a>(
 }
 
 fn word_length(bytes: &[u8]) -> Option<usize> {
-    let length = bytes.iter().position(|&byte| !byte.is_ascii_alphanumeric() && byte != b'_')?;
+    let length = paced(bytes).position(|&byte| !byte.is_ascii_alphanumeric() && byte != b'_')?;
     bytes[length].is_ascii().then_some(length)
 }
 
@@ -55,7 +55,7 @@ fn number_length(bytes: &[u8]) -> Option<usize> {
 /// Text with no escape and no doubled quote.
 fn quoted_length(bytes: &[u8]) -> Option<usize> {
     let quote = bytes[0];
-    let last = 1 + bytes[1..].iter().position(|&byte| byte == quote || byte == b'\\')?;
+    let last = 1 + paced(&bytes[1..]).position(|&byte| byte == quote || byte == b'\\')?;
     (bytes[last] == quote && bytes.get(last + 1) != Some(&quote)).then_some(last + 1)
 }
 

@@ -1,7 +1,7 @@
 //! Writing a term as text. What is still to be written waits on an explicit stack.
 
 use indexmap::IndexSet;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
 use super::lexer::starts_as_variable;
@@ -73,11 +73,13 @@ impl Syntax {
     ) -> Result<String, String> {
         let cells = terms.cells();
         let named = paced(options.variable_names.iter().rev());
+        let mut names = FxHashMap::with_capacity_and_hasher(options.variable_names.len(), FxBuildHasher);
+        names.extend(named.map(|&(cell, name)| (cells.deref(cell), name)));
         let mut writer = Writer {
             syntax: self,
             cells,
             options,
-            names: named.map(|&(cell, name)| (cells.deref(cell), name)).collect(),
+            names,
             recurring: IndexSet::new(),
             pending: SmallVec::new(),
             text: String::new(),

@@ -5,10 +5,9 @@ use std::thread;
 
 use super::interrupt::is_stopping;
 
-const ITEMS_PER_CHECK: usize = 1 << 12;
-
 /// A vector that leaves its items for another thread to free if it is dropped during an interrupt.
-pub struct Bulky<T: Send + 'static>(Vec<T>);
+/// `FEW` of them are quick to free.
+pub struct Bulky<T: Send + 'static, const FEW: usize = 4096>(Vec<T>);
 
 impl<T: Send> Bulky<T> {
     pub fn with_capacity(capacity: usize) -> Bulky<T> {
@@ -16,12 +15,22 @@ impl<T: Send> Bulky<T> {
     }
 }
 
-impl<T: Send> Drop for Bulky<T> {
+impl<T: Send, const FEW: usize> Drop for Bulky<T, FEW> {
+    #[inline]
     fn drop(&mut self) {
-        while self.len() > ITEMS_PER_CHECK && !is_stopping() {
-            self.0.truncate(self.len() - ITEMS_PER_CHECK);
+        if self.len() > FEW {
+            self.free_most();
         }
-        if self.len() > ITEMS_PER_CHECK {
+    }
+}
+
+impl<T: Send, const FEW: usize> Bulky<T, FEW> {
+    #[cold]
+    fn free_most(&mut self) {
+        while self.len() > FEW && !is_stopping() {
+            self.0.truncate(self.len() - FEW);
+        }
+        if self.len() > FEW {
             let rest = std::mem::take(&mut self.0);
             // If no thread can be had, dropping the closure frees them here.
             thread::Builder::new().spawn(move || drop(rest)).ok();
@@ -29,8 +38,8 @@ impl<T: Send> Drop for Bulky<T> {
     }
 }
 
-impl<T: Send> Default for Bulky<T> {
-    fn default() -> Bulky<T> {
+impl<T: Send, const FEW: usize> Default for Bulky<T, FEW> {
+    fn default() -> Self {
         Bulky(Vec::new())
     }
 }
@@ -43,7 +52,7 @@ impl<T: Send> FromIterator<T> for Bulky<T> {
     }
 }
 
-impl<T: Send> Deref for Bulky<T> {
+impl<T: Send, const FEW: usize> Deref for Bulky<T, FEW> {
     type Target = Vec<T>;
 
     #[inline]
@@ -52,7 +61,7 @@ impl<T: Send> Deref for Bulky<T> {
     }
 }
 
-impl<T: Send> DerefMut for Bulky<T> {
+impl<T: Send, const FEW: usize> DerefMut for Bulky<T, FEW> {
     #[inline]
     fn deref_mut(&mut self) -> &mut Vec<T> {
         &mut self.0

@@ -44,6 +44,10 @@ impl Heap {
         &mut self.cells[start..]
     }
 
+    pub fn into_cells(self) -> Box<[Cell]> {
+        self.cells.into_boxed_slice()
+    }
+
     /// Gives back the memory beyond what `cells` cells need.
     pub fn shrink_to(&mut self, cells: usize) {
         self.cells.shrink_to(cells);

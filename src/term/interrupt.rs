@@ -119,10 +119,16 @@ impl Pace {
     #[inline(always)]
     pub fn step(&mut self) {
         self.0 += 1;
-        if self.0.is_multiple_of(STEPS_PER_CHECKPOINT) {
-            std::hint::cold_path();
-            checkpoint();
-        }
+        step_number(self.0);
+    }
+}
+
+/// A step at a [`Pace`], for a loop that has a counter of its own.
+#[inline(always)]
+pub fn step_number(number: usize) {
+    if number.is_multiple_of(STEPS_PER_CHECKPOINT) {
+        std::hint::cold_path();
+        checkpoint();
     }
 }
 

@@ -51,7 +51,7 @@ pub use heap::Heap;
 pub use interrupt::rehearsal;
 pub use interrupt::{
     Interrupt, LONG_INTEGER_BITS, Pace, WAIT_BETWEEN_CHECKPOINTS, abandonable, aside, breakable, checkpoint,
-    digits, dispensable, heedful, paced, unbroken,
+    digits, dispensable, heedful, paced, step_number, unbroken,
 };
 pub use order::{compare_integer_with_float, identical, is_variant, standard_order};
 pub use record::Record;

@@ -115,10 +115,12 @@ fn order_layers(terms: &(impl Terms + ?Sized), left: Cell, right: Cell, iso: boo
         let order = left.arity().cmp(&right.arity()).then_with(|| left.name().order_texts(right.name()));
         return order.then_with(|| left.name().order_modules(right.name()));
     }
+    if let (Some(left), Some(right)) = (terms.string_bytes(left), terms.string_bytes(right)) {
+        return left.cmp(right);
+    }
     let (left, right) = (terms.view(left), terms.view(right));
     rank(&left, iso).cmp(&rank(&right, iso)).then_with(|| match (left, right) {
         (Term::Var(left), Term::Var(right)) => left.index().cmp(&right.index()),
-        (Term::String(left), Term::String(right)) => left.cmp(right),
         (Term::Float(left), Term::Float(right)) => {
             right.is_nan().cmp(&left.is_nan()).then(left.total_cmp(&right))
         }

@@ -14,7 +14,7 @@ impl Record {
         let mut heap = Heap { cells: Vec::with_capacity(8), frozen: 0 };
         heap.copy_from(source, term);
         // Shrinking a small block in place leaves a gap that no other record fits.
-        Record(if heap.top() <= SMALL_RECORD { heap.cells().into() } else { heap.cells.into_boxed_slice() })
+        Record(if heap.top() <= SMALL_RECORD { heap.cells().into() } else { heap.into_cells() })
     }
 
     /// The same, unless an interrupt comes first.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{aside, checkpoint};
+use super::{Pace, aside, checkpoint, paced};
 
 /// So much text is gone through between two checkpoints.
 pub const PIECE_BYTES: usize = if cfg!(test) { 1 << 6 } else { 1 << 20 };
@@ -33,7 +33,7 @@ pub fn push(target: &mut String, text: &str) {
 
 pub fn joined(parts: &[&str]) -> String {
     let mut whole = String::with_capacity(parts.iter().map(|part| part.len()).sum());
-    parts.iter().for_each(|part| push(&mut whole, part));
+    paced(parts).for_each(|part| push(&mut whole, part));
     whole
 }
 
@@ -52,7 +52,7 @@ pub fn shared(text: &str) -> Arc<str> {
 /// The same, for bytes that are known to be UTF-8.
 #[inline]
 pub fn shared_bytes(bytes: &[u8]) -> Arc<str> {
-    let share = |bytes: &[u8]| str::from_utf8(bytes).expect("texts are kept as UTF-8").into();
+    let share = |bytes: &[u8]| simdutf8::basic::from_utf8(bytes).expect("texts are kept as UTF-8").into();
     if bytes.len() <= HUGE_BYTES {
         return share(bytes);
     }
@@ -66,6 +66,15 @@ pub fn shared_bytes(bytes: &[u8]) -> Arc<str> {
 
 pub fn character_count(text: &str) -> usize {
     pieces(text).map(|piece| piece.chars().count()).sum()
+}
+
+/// The same test, at a [`Pace`].
+pub fn pacing(test: impl Fn(char) -> bool) -> impl FnMut(char) -> bool {
+    let mut pace = Pace::default();
+    move |character| {
+        pace.step();
+        test(character)
+    }
 }
 
 /// The offset at which `wanted` first occurs.

@@ -1,8 +1,14 @@
 //! Reading terms.
 
+use std::hash::BuildHasher;
+
 use dashu_int::IBig;
+use rustc_hash::FxBuildHasher;
 
 use super::{Atom, BoxKind, Cell, Functor, Pace, Tag};
+
+/// The key of a longer string or integer is that of its length and its beginning.
+const MOST_CELLS_HASHED: usize = 1 << 12;
 
 /// The outermost layer of a term, for matching. Arguments are not yet dereferenced.
 #[derive(Clone, Debug)]
@@ -115,7 +121,8 @@ pub trait Terms {
             Tag::List => Some(Functor::LIST.header()),
             Tag::Struct => Some(self.cells()[cell.index()]),
             Tag::Boxed => {
-                let hash = std::hash::BuildHasher::hash_one(&rustc_hash::FxBuildHasher, self.box_cells(cell));
+                let cells = self.box_cells(cell);
+                let hash = FxBuildHasher.hash_one(&cells[..cells.len().min(MOST_CELLS_HASHED)]);
                 Some(Cell::pointer(Tag::Boxed, hash as usize))
             }
             _ => None,
@@ -159,6 +166,8 @@ fn view_box(cells: &[Cell]) -> Term<'_> {
             Ok(double) => i128::from_le_bytes(double).into(),
             Err(_) => IBig::from_le_bytes(bytes),
         }),
-        BoxKind::String => Term::String(std::str::from_utf8(bytes).expect("strings are stored as UTF-8")),
+        BoxKind::String => {
+            Term::String(simdutf8::basic::from_utf8(bytes).expect("strings are stored as UTF-8"))
+        }
     }
 }

@@ -5,7 +5,7 @@ use std::hash::Hash;
 
 use rustc_hash::FxHashMap;
 
-use super::{Cell, Pace};
+use super::{Bulky, Cell, Pace};
 
 /// Most walks end within this many compounds, and so never touch a table.
 const UNRECORDED_VISITS: usize = 256;
@@ -16,33 +16,34 @@ const CELLS_PER_REGION: usize = 1 << 16;
 
 /// A map from places on a heap. A large one has a table for each region of the heap, because one table
 /// of millions of entries would miss the cache, and could not be interrupted while it grows.
-pub struct PlaceMap<Value, Key = Cell> {
+pub struct PlaceMap<Value: Send + 'static, Key: Send + 'static = Cell> {
     first: FxHashMap<Key, Value>,
-    regions: Vec<FxHashMap<Key, Value>>,
+    regions: Bulky<FxHashMap<Key, Value>, 16>,
 }
 
-impl<Value> PlaceMap<Value> {
+impl<Value: Send> PlaceMap<Value> {
     #[inline]
     pub fn entry(&mut self, cell: Cell) -> Entry<'_, Cell, Value> {
         self.entry_at(cell.index(), cell)
     }
 }
 
-impl<Value, Key: Hash + Eq> PlaceMap<Value, Key> {
+impl<Value: Send, Key: Send + Hash + Eq> PlaceMap<Value, Key> {
     #[inline]
     fn entry_at(&mut self, index: usize, key: Key) -> Entry<'_, Key, Value> {
         if self.first.len() < FEW_ENTRIES || self.first.contains_key(&key) {
             return self.first.entry(key);
         }
         let region = index / CELLS_PER_REGION;
-        self.regions.resize_with(self.regions.len().max(region + 1), FxHashMap::default);
+        let count = self.regions.len().max(region + 1);
+        self.regions.resize_with(count, FxHashMap::default);
         self.regions[region].entry(key)
     }
 }
 
-impl<Value, Key> Default for PlaceMap<Value, Key> {
+impl<Value: Send, Key: Send> Default for PlaceMap<Value, Key> {
     fn default() -> Self {
-        PlaceMap { first: FxHashMap::default(), regions: Vec::new() }
+        PlaceMap { first: FxHashMap::default(), regions: Bulky::default() }
     }
 }
 

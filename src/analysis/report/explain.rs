@@ -9,20 +9,21 @@ use crate::analysis::procedure::{Code, Rule};
 use crate::analysis::walk::GoalName;
 use crate::database::{Branch, Form, Goal, Guard, Space};
 use crate::syntax::{Syntax, WriteOptions};
-use crate::term::{Atom, Cell, Functor, Heap, Terms, atom};
+use crate::term::{Atom, Bulky, Cell, Functor, Heap, Terms, atom, heedful, paced, text};
 
 /// Terms of a clause are abbreviated below this depth.
 const DEEPEST_SHOWN: usize = 24;
 
 impl Survey<'_> {
     pub fn explain(&self, syntax: &Syntax) -> String {
-        let mut explainer = Explainer { survey: self, syntax, names: IndexMap::new(), lines: Vec::new() };
+        let mut explainer =
+            Explainer { survey: self, syntax, names: IndexMap::new(), lines: Bulky::default() };
         let mut counts = FxHashMap::default();
         let main = Functor::new(atom!("main"), 0);
         let has_main =
             self.nodes.iter().any(|&node| self.database[self.analysis.graph[node].predicate].functor == main);
         let query = if has_main { Functor::new(atom!("query"), 0) } else { main };
-        for &node in &self.nodes {
+        for &node in paced(&self.nodes) {
             let predicate = &self.database[self.analysis.graph[node].predicate];
             let functor = match self.analysis.graph.code_of(node) {
                 _ if node == self.nodes[0] => query,
@@ -38,7 +39,7 @@ impl Survey<'_> {
         for at in 0..explainer.names.len() {
             explainer.entry_point(at, &mut shown);
         }
-        explainer.lines.join("\n")
+        text::joined(&paced(explainer.lines.iter()).flat_map(|line| ["\n", line]).skip(1).collect::<Vec<_>>())
     }
 }
 
@@ -47,7 +48,7 @@ struct Explainer<'a> {
     syntax: &'a Syntax,
     /// The entry points that are shown, with their predicates and their names.
     names: IndexMap<NodeId, (Functor, String)>,
-    lines: Vec<String>,
+    lines: Bulky<String>,
 }
 
 impl Explainer<'_> {
@@ -89,7 +90,7 @@ impl Explainer<'_> {
             alternatives(functor, rules.collect())
         };
         let mut arms = Vec::new();
-        for (&key, form) in &cases {
+        for (&key, form) in heedful(&cases) {
             let mut heap = Heap::default();
             let value = match form.terms.callable(form.head[index]) {
                 Some((functor, [_, ..])) => heap.skeleton(functor),

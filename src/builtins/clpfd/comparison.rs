@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::session::{Attempted, Session, solve};
 use crate::finite_domain::{Comparison, Kind, Linear, Relation, Sum, Value, Variable};
 use crate::machine::{Machine, Outcome};
-use crate::term::{Cell, Error};
+use crate::term::{Cell, Error, abandonable};
 
 pub fn post(machine: &mut Machine, [name, left, right]: [Cell; 3]) -> Outcome {
     let Some(comparison) = read(machine, name, left, right)? else { return Ok(false) };
@@ -42,7 +42,7 @@ pub fn reify(machine: &mut Machine, [name, left, right, truth]: [Cell; 4]) -> Ou
 
 fn read(machine: &mut Machine, name: Cell, left: Cell, right: Cell) -> Result<Option<Comparison>, Error> {
     let name = machine.atom_argument(name)?;
-    Comparison::read(&mut machine.heap, name, left, right)
+    abandonable(|| Comparison::read(&mut machine.heap, name, left, right))?
 }
 
 /// Decides a comparison that comes down to a test or to one unification.

@@ -66,6 +66,7 @@ impl Session<'_> {
         if let Some(variable) = self.known_variable(term) {
             return Ok(variable);
         }
+        self.machine.poll()?;
         let variable = self.solver.store.new_variable(self.domain(term)?);
         if term.is_var() {
             self.attach(term, variable);
@@ -134,6 +135,7 @@ impl Session<'_> {
         }
         // A variable that is bound already has a wake-up pending, which will compare the two values.
         while let Some(variable) = self.solver.next_fixed() {
+            self.machine.poll()?;
             let Some(term) = self.registered(variable) else { continue };
             let value = self.term(variable);
             let own = [atom!("clpfd").into(), Cell::int(variable.0.into())];

@@ -48,9 +48,12 @@ fn format_to(machine: &mut Machine, [sink, template, arguments]: [Cell; 3]) -> O
 
 fn normalize_space(machine: &mut Machine, [sink, text]: [Cell; 2]) -> Outcome {
     let text = machine.any_text(text)?;
-    let mut text: String =
-        abandonable(|| paced(text.split_whitespace()).flat_map(|word| [word, " "]).collect())?;
-    text.pop();
+    let text = abandonable(|| {
+        let words = text.split(text::pacing(char::is_whitespace)).filter(|word| !word.is_empty());
+        let mut spaced = String::new();
+        paced(words.flat_map(|word| [" ", word]).skip(1)).for_each(|part| text::push(&mut spaced, part));
+        spaced
+    })?;
     match TextSink::from_term(machine, sink) {
         Some(sink) => sink.receive(machine, &text),
         None => machine.write_to(Some(sink), &text).map(|()| true),

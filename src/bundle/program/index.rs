@@ -13,7 +13,7 @@ use crate::term::{Cell, checkpoint, heedful, paced};
 const ADDRESSES: [i64; 2] = [1 << 12, 8];
 /// 2^64 divided by the golden ratio, as in Knuth's multiplicative hashing.
 const MIXER: u64 = 0x9E37_79B9_7F4A_7C15;
-const LONGEST_SORTED: usize = 1 << 19;
+const LONGEST_SORTED: usize = 1 << 18;
 const NO_GROUP: i64 = -1;
 
 pub struct Index {

@@ -1,13 +1,11 @@
 //! Building terms, taking them apart and testing their kind.
 
-use rustc_hash::FxHashMap;
-
 use super::Generator;
 use crate::analysis::Known;
 use crate::compile::instruction::Few;
 use crate::compile::usage::{occurrences, size};
 use crate::compile::{Instruction, Kinds, Operand, Register, Template};
-use crate::term::{Cell, Functor, Heap, Tag, Terms};
+use crate::term::{Cell, Functor, Heap, Pace, PlaceMap, Tag, Terms};
 
 /// A term of more cells than this is built quicker by copying a template, if it is ground.
 const LARGEST_BUILT_CONSTANT: usize = 6;
@@ -190,11 +188,12 @@ impl<'a> Generator<'a> {
 
     fn template(&mut self, term: Cell) -> u32 {
         let mut copy = Heap::default();
-        let mut copies: FxHashMap<Cell, Cell> = FxHashMap::default();
+        let (mut copies, mut pace) = (PlaceMap::<Cell>::default(), Pace::default());
         let mut variables = Vec::new();
         let mut scan = 0;
         copy.push(term);
         while scan < copy.top() {
+            pace.step();
             let cell = copy[scan];
             if cell.is_pointer() {
                 copy[scan] = *copies.entry(cell).or_insert_with(|| {
@@ -209,7 +208,7 @@ impl<'a> Generator<'a> {
             }
             scan += 1 + cell.raw_words();
         }
-        self.code.templates.push(Template { cells: copy.cells().into(), variables });
+        self.code.templates.push(Template { cells: copy.into_cells(), variables });
         self.code.templates.len() as u32 - 1
     }
 }

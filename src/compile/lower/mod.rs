@@ -16,7 +16,7 @@ use super::usage::occurrences;
 use super::{Compiler, Options};
 use crate::analysis::{CallInfo, Known};
 use crate::database::{Branch, Form, Goal, Guard};
-use crate::term::{Cell, Functor};
+use crate::term::{Cell, Functor, paced, step_number};
 
 pub struct ClauseSource {
     pub form: Arc<Form>,
@@ -160,6 +160,7 @@ impl Lowering<'_, '_> {
     /// Lowers goals in a row. `is_last` says that nothing follows them in the clause.
     fn sequence(&mut self, mut goals: &[Goal], scope: Scope, is_last: bool, steps: &mut Vec<Step>) {
         while !goals.is_empty() {
+            step_number(goals.len());
             if let taken @ 1.. = self.comparisons(goals, scope, is_last, steps) {
                 goals = &goals[taken..];
                 continue;
@@ -183,7 +184,7 @@ impl Lowering<'_, '_> {
                     template: None,
                 }));
             } else {
-                for (done, goal) in (1..).zip(run) {
+                for (done, goal) in (1..).zip(paced(run)) {
                     self.goal(goal, scope, is_last && done == goals.len(), steps);
                 }
             }

@@ -8,7 +8,7 @@ use super::Lowering;
 use crate::analysis::{Call, CallInfo, EntryId, calls};
 use crate::compile::Compiler;
 use crate::database::{Definition, Form, Goal, Guard};
-use crate::term::Functor;
+use crate::term::{Functor, paced};
 
 /// What matters about a goal that can be part of a site.
 #[derive(Clone, Copy, Default)]
@@ -22,7 +22,7 @@ struct Role {
 impl Lowering<'_, '_> {
     /// How many of the first goals belong together, and whether they are a site.
     pub(super) fn next_run(&mut self, goals: &[Goal], is_last: bool) -> (usize, bool) {
-        let roles: Vec<Role> = goals.iter().map_while(|goal| self.role(goal, false)).collect();
+        let roles: Vec<Role> = paced(goals).map_while(|goal| self.role(goal, false)).collect();
         // The unknown goal may loop back to this clause, and so must stay a last call.
         let may_loop =
             is_last && roles.len() == goals.len() && roles.last().is_some_and(|role| role.calls_unknown);
@@ -90,6 +90,6 @@ impl Compiler<'_> {
             let known = self.analysis.entry(self.database, entry);
             Some(CallInfo::new(entry, known.attribute, known.gives_attributes))
         };
-        calls(form).iter().map(info).collect()
+        paced(&calls(form)).map(info).collect()
     }
 }
