@@ -1,6 +1,6 @@
 :- module(edinburgh,
-          [ see/1, seeing/1, seen/0, tell/1, append/1, telling/1, told/0,
-            get0/1, get0/2, get/1, get/2, skip/1, skip/2, put/1, put/2, display/1
+          [ see/1, seeing/1, seen/0, tell/1, append/1, telling/1, told/0, get0/1, get0/2, get/1, get/2,
+            skip/1, skip/2, put/1, put/2, display/1, displayq/1, unknown/2
           ]).
 
 :- dynamic(edinburgh_opened/3).     % Direction, the name given to see/1 or tell/1, its stream
@@ -139,3 +139,15 @@ edinburgh_code(Character, Code) :-
 %   Writes Term on the terminal without operators.
 display(Term) :-
     write_term(user_output, Term, [ignore_ops(true)]).
+
+%!  displayq(@Term) is det.
+%   Like display/1, with quotes.
+displayq(Term) :-
+    write_term(Term, [ignore_ops(true), quoted(true)]).
+
+%!  unknown(-Old, +New) is det.
+%   Changes what a call of an unknown procedure does: `fail`, or `trace` for an error.
+unknown(Old, New) :-
+    ( current_prolog_flag(unknown, fail) -> Old = fail ; Old = trace ),
+    ( New == trace -> Value = error ; Value = New ),
+    set_prolog_flag(unknown, Value).

@@ -3,7 +3,8 @@
             thread_self/1, (thread_local)/1, (public)/1, (volatile)/1, det/1, abolish/2, nth_clause/3,
             source_file/2, dcg_translate_rule/2, expand_goal/2, sub_atom_icasechk/3, get_string_code/3,
             set_prolog_stack/2, trim_stacks/0, garbage_collect_atoms/0, compile_predicates/1, autoload/1,
-            autoload/2, require/1, (dynamic)/2, atom_prefix/2, abolish_table_subgoals/1, prompt1/1
+            autoload/2, require/1, (dynamic)/2, atom_prefix/2, abolish_table_subgoals/1, prompt1/1,
+            redefine_system_predicate/1
           ]).
 
 % Built-ins of SWI-Prolog that follow from others. A program here has one thread of its own.
@@ -172,3 +173,7 @@ prompt1(Text) :-
         flush_output(user_output)
     ;   true
     ).
+
+%!  redefine_system_predicate(+Head) is det.
+%   It has no effect, since a program may define any predicate outside ISO anyway.
+redefine_system_predicate(_).

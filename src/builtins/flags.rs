@@ -124,7 +124,7 @@ const FLAGS: &[Flag] = &[
         get: |_| Cell::int(std::thread::available_parallelism().map_or(1, |count| count.get() as i64)),
         set: None,
     },
-    Flag { name: "version", get: |_| Atom::new(env!("CARGO_PKG_VERSION")).into(), set: None },
+    Flag { name: "version", get: |_| Cell::int(version_number()), set: None },
 ];
 
 /// Programs written for other systems set these, to no effect here.
@@ -220,6 +220,13 @@ fn find(name: Atom) -> Option<&'static Flag> {
 
 fn bad_value(machine: &mut Machine, name: Cell, value: Cell) -> Error {
     Fault::Domain("flag_value", machine.heap.compound(Atom::PLUS, &[name, value])).into()
+}
+
+/// 1.2.3 is 10203, so that programs can compare it.
+fn version_number() -> i64 {
+    let parts =
+        [env!("CARGO_PKG_VERSION_MAJOR"), env!("CARGO_PKG_VERSION_MINOR"), env!("CARGO_PKG_VERSION_PATCH")];
+    parts.iter().flat_map(|part| part.parse::<i64>()).fold(0, |number, part| number * 100 + part)
 }
 
 fn max_paths(machine: &mut Machine) -> Cell {

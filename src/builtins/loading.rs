@@ -17,6 +17,8 @@ builtins! {
         "Loads a module or `library(Name)` once, and imports its predicates and operators.";
     "load_files(+Files, +Options)", Unbounded, Det, load_files,
         "Like consult/1, or with the option `if(not_loaded)` like ensure_loaded/1.";
+    "unload_file(+File)", Unbounded, Det, |machine, [file]| load::unload(machine, file).map(|()| true),
+        "Takes back the clauses and declarations of a loaded file.";
     "make", Unbounded, Det, make, "Loads again the files that changed since they were loaded.";
     "initialization(0)", Unbounded, Semidet, |machine, [goal]| load::initialization(machine, goal),
         "Runs the goal once its file is loaded.";

@@ -48,6 +48,7 @@ use crate::database::{Place, Space};
 use crate::library::{self, Library};
 use crate::machine::Machine;
 use crate::message::{self, Message};
+use crate::tabling;
 use crate::term::{Atom, Cell, Error, Fault, Functor, Record, Terms, atom};
 
 /// What a machine remembers about loading.
@@ -144,9 +145,25 @@ fn reload(machine: &mut Machine, source: Source) -> Result<Initializations, Erro
     if machine.state::<Loader>().is_reading(source.name) {
         return Ok(Vec::new());
     }
-    program::unload(machine, source.name);
-    machine.types.forget_file(source.name);
+    take_back(machine, source.name);
     pipeline::load(machine, source)
+}
+
+/// Takes back what a file defined. It has no effect on one that is not loaded, or is still being read.
+pub fn unload(machine: &mut Machine, specification: Cell) -> Result<(), Error> {
+    let file = source::name_of(&locate(machine, specification)?);
+    if !machine.state::<Loader>().is_reading(file) {
+        take_back(machine, file);
+        machine.state::<Loader>().program.forget(file);
+        tabling::abolish_all(machine);
+        settle_types(machine);
+    }
+    Ok(())
+}
+
+fn take_back(machine: &mut Machine, file: Atom) {
+    program::unload(machine, file);
+    machine.types.forget_file(file);
 }
 
 /// Adds the clauses of a text to the program, replacing nothing.

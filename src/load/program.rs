@@ -190,6 +190,10 @@ impl Program {
         Atom::new(&format!("{kind}://{}", self.unnamed_texts))
     }
 
+    pub(super) fn forget(&mut self, name: Atom) {
+        self.files.shift_remove(&name);
+    }
+
     pub(super) fn has_loaded(&self, name: Atom) -> bool {
         self.files.contains_key(&name)
     }

@@ -130,8 +130,7 @@ fn status_of(machine: &mut Machine, error: Error) -> i32 {
 
 fn configure(machine: &mut Machine, options: &Options) -> Result<(), Error> {
     machine.state::<Loader>().checks_only = options.check;
-    let words = std::env::args_os().take(1).map(|name| name.to_string_lossy().into_owned());
-    let words = words.chain(options.arguments.iter().cloned()).map(|word| Atom::new(&word).into());
+    let words = options.arguments.iter().map(|word| Atom::new(word).into());
     let argv = machine.heap.partial_list(words, Cell::NIL);
     let goal = machine.heap.compound(atom!("set_prolog_flag"), &[atom!("argv").into(), argv]);
     load::prove(machine, goal)?;

@@ -21,6 +21,10 @@ pub struct Options {
     #[arg(value_name = "FILE")]
     pub files: Vec<String>,
 
+    /// Load FILE before the others, as other systems' -f, -l and -s do; `none` is no file
+    #[arg(short = 'l', short_aliases = ['f', 's'], value_name = "FILE")]
+    first_files: Vec<String>,
+
     /// Run GOAL after loading; may be repeated
     #[arg(short = 'g', long = "goal", value_name = "GOAL", allow_hyphen_values = true)]
     pub goals: Vec<String>,
@@ -70,6 +74,7 @@ impl Options {
             let words = options.files.split_off(first + 1);
             options.arguments.splice(0..0, words);
         }
+        options.files.splice(0..0, options.first_files.drain(..).filter(|file| file != "none"));
         options
     }
 

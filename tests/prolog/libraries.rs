@@ -522,3 +522,36 @@ fn everyday_helpers_for_output_and_the_shell() {
         ],
     );
 }
+
+#[test]
+fn a_program_gets_its_own_words_and_sorts_them() {
+    let words =
+        ["-f", "none", "-s", "one.pl", "-g", "main", "-t", "halt", "--", "-ab", "x", "--max-n=3", "--no-c"];
+    let program =
+        "main :- current_prolog_flag(argv, Words), argv_options(Words, Rest, Options), print(Rest-Options).";
+    let run = Run::new().file("one.pl", program).arguments(words).finish();
+    assert_eq!(run.clean(), "[x]-[a(true),b(true),max_n(3),c(false)]");
+    check(
+        "opt_type(n, count, natural). opt_type(verbose, verbose, boolean).",
+        &[
+            ("argv_options(['-n', '2', '--verbose', --, '-x'], ['-x'], X)", "[count(2),verbose(true)]"),
+            ("argv_options(['-n', '0'], _, X)", "error: type_error(positive_integer,0)"),
+            ("argv_options(['-x'], _, X)", "error: existence_error(option,x)"),
+            ("current_prolog_flag(version, V), V < 1000000", "true"),
+        ],
+    );
+}
+
+#[test]
+fn an_unloaded_file_can_be_loaded_again() {
+    Run::new().file("one.pl", "one(1).").check(&[
+        ("consult(one), unload_file(one), unknown(Old, fail), \\+ one(_), unknown(_, Old)", "true"),
+        ("ensure_loaded(one), one(X)", "1"),
+    ]);
+}
+
+#[test]
+fn a_coloured_file_says_what_is_wrong_with_it() {
+    let run = Run::program("\u{1b}[32mp.\u{1b}[0m\n").finish();
+    run.assert_stderr_has(&["a terminal's colour code"]);
+}

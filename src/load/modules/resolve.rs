@@ -234,9 +234,7 @@ impl<'a> Resolver<'a> {
             // The library's `main/0` would call the program's `main/1`.
             ("main", [], Kind::Standard) if has_script => {
                 let words = heap.variable();
-                let command = heap.variable();
-                let argv = heap.partial_list([command], words);
-                let fetch = heap.compound(atom!("current_prolog_flag"), &[atom!("argv").into(), argv]);
+                let fetch = heap.compound(atom!("current_prolog_flag"), &[atom!("argv").into(), words]);
                 let run = heap.compound(script.name(), &[words]);
                 heap.compound(Atom::COMMA, &[fetch, run])
             }
