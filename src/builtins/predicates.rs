@@ -70,6 +70,18 @@ fn predicate_properties(machine: &mut Machine, [head, properties]: [Cell; 2]) ->
     })
 }
 
+/// What these define is built into other systems, and meta-interpreters expect to be told so.
+const CORE_TEXTS: &[&str] = &[
+    "library(prelude)",
+    "library(attributes)",
+    "library(edinburgh)",
+    "library(hooks)",
+    "library(phrase)",
+    "library(portability)",
+    "library(records)",
+    "library(trace)",
+];
+
 fn properties_of(machine: &mut Machine, functor: Functor) -> Vec<Cell> {
     let words = |words: &[&str]| words.iter().map(|word| Cell::atom(Atom::new(word))).collect::<Vec<Cell>>();
     let own = machine.database.defined(Space::User, functor);
@@ -85,8 +97,8 @@ fn properties_of(machine: &mut Machine, functor: Functor) -> Vec<Cell> {
         (database[id].definition, database.clauses(id).next().and_then(|clause| clause.place));
     let is_dynamic = definition == Definition::Dynamic;
     let mut properties = words(&["defined", "visible", if is_dynamic { "dynamic" } else { "static" }]);
-    let is_in_prelude = own.is_none() && place.is_some_and(|place| place.file == atom!("library(prelude)"));
-    if matches!(definition, Definition::Builtin(_)) || is_in_prelude || is_protected(functor) {
+    let is_core = own.is_none() && place.is_some_and(|place| CORE_TEXTS.contains(&&*place.file.text()));
+    if matches!(definition, Definition::Builtin(_)) || is_core || is_protected(functor) {
         properties.extend(words(&["built_in", "system"]));
         return properties;
     }

@@ -238,6 +238,10 @@ fn small_utilities() {
             ("to_upper(0'a, X)", "65"),
             ("nonground(f(a, V), W), V == W", "true"),
             ("atomic_concat(a, 1, X)", "a1"),
+            (
+                r"predicate_property(phrase(_, _), built_in), \+ predicate_property(last(_, _), built_in)",
+                "true",
+            ),
             ("get_time(A), sleep(0.01), get_time(B), B > A", "true"),
             (
                 "catch(call_with_time_limit(0.05, sleep(1000)), Ball, true), functor(Ball, X, _)",
