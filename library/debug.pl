@@ -85,7 +85,8 @@ debug(Topic, Format, Arguments) :-
     ->  true
     ;   '$call_hook'(prolog:debug_print_hook(Topic, Format, Arguments))
     ->  true
-    ;   with_output_to(string(Line), ( forall(debug_context(Part), debug_prefix(Part)), format(Format, Arguments) )),
+    ;   with_output_to(string(Line),
+                       ( forall(debug_context(Part), debug_prefix(Part)), format(Format, Arguments) )),
         forall(distinct(Stream, ( debug_topic(Topic, Streams), member(Stream, Streams) )),
                ( format(Stream, '% ~w~n', [Line]), flush_output(Stream) ))
     ).

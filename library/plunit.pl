@@ -238,7 +238,9 @@ plunit_under(Conditions, Goal) :-
     (   member(Condition, Conditions),
         plunit_occurs_check(Condition, Check)
     ->  current_prolog_flag(occurs_check, Outer),
-        setup_call_cleanup(set_prolog_flag(occurs_check, Check), once(Limited), set_prolog_flag(occurs_check, Outer))
+        setup_call_cleanup(set_prolog_flag(occurs_check, Check),
+                           once(Limited),
+                           set_prolog_flag(occurs_check, Outer))
     ;   call(Limited)
     ).
 

@@ -74,6 +74,8 @@ record_lists(Name, Parts) :-
     member(Parts,
            [ [Set-[Pairs, Start, Term], Set-[Pairs, Start, Term, []]],
              [Set-[[], Term, Term, []]],
-             [Set-[[Pair|Pairs], Start, Term, Left], [set, Name, field]-[Pair, Start, Next], !, Set-[Pairs, Next, Term, Left]],
+             [ Set-[[Pair|Pairs], Start, Term, Left],
+               [set, Name, field]-[Pair, Start, Next], !, Set-[Pairs, Next, Term, Left]
+             ],
              [Set-[[Pair|Pairs], Start, Term, [Pair|Left]], Set-[Pairs, Start, Term, Left]]
            ]).
