@@ -126,6 +126,29 @@ fn atoms_in_use_outlive_a_collection_of_atoms() {
 }
 
 #[test]
+fn typed_clauses_outlive_an_unfinished_check() {
+    let program = "colour ::= red; green. lista(T) ::= []; [T|lista(T)].
+        predicado last(T)(lista(T), T).
+        last(T)([X], X). last(T)([_|Xs], X) :- last(T)(Xs, X).
+        light()(red). light()(green). pair()(X, Y) :- light()(X), last(colour)([red, X], Y).";
+    let folder = tempfile::TempDir::new().unwrap();
+    let file = folder.path().join("other.pl");
+    std::fs::write(&file, "dark()(red). dark()(green). plain(X) :- dark()(X).").unwrap();
+    stop_everywhere(program, &format!("consult({file:?}), plain(X)"), "pair()(X, Y)");
+}
+
+#[test]
+fn make_finishes_an_interrupted_load() {
+    let folder = tempfile::TempDir::new().unwrap();
+    let file = folder.path().join("edges.pl");
+    std::fs::write(&file, edges("")).unwrap();
+    let mut engine = Engine::new();
+    assert!(matches!(interrupted_at(Some(500), || engine.consult_file(&file)).0, Err(Error::Cancelled)));
+    assert_eq!(answers(&mut engine, "\\+ edge(299, _, _)").unwrap(), ["true"]);
+    assert_eq!(answers(&mut engine, "make, aggregate_all(count, edge(_, _, _), N)").unwrap(), ["N = 300"]);
+}
+
+#[test]
 fn long_texts_stop_between_pieces() {
     let query = "format(string(_S), '~`ét~3000|~w', [end]), atom_concat(_S, _S, _A), \
                  sub_atom(_A, Before, _, _, end), string_length(_A, Length)";

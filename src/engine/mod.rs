@@ -87,8 +87,7 @@ impl Engine {
     pub fn query(&mut self, text: &str) -> Result<Answers<'_>, Error> {
         let machine = &mut self.machine;
         machine.interrupt.take();
-        machine.interrupt.heed();
-        machine.collect_leftovers().map_err(|error| Error::new(machine, &error))?;
+        resume(machine).map_err(|error| Error::new(machine, &error))?;
         let top = machine.heap.top();
         let read = syntax::read_one(text, &machine.syntax, &mut machine.heap).map_err(term::Error::from);
         let opened = read.and_then(|read| {
@@ -234,6 +233,13 @@ pub(crate) fn new_machine() -> Machine {
     builtins::install(&mut machine);
     library::start(&mut machine.database);
     machine
+}
+
+/// Before a query, does the work that an interrupt has put off.
+pub(crate) fn resume(machine: &mut Machine) -> Result<(), term::Error> {
+    machine.interrupt.heed();
+    machine.collect_leftovers()?;
+    if machine.types.is_stale() { load::settle_types(machine) } else { Ok(()) }
 }
 
 pub(crate) fn set_flag(machine: &mut Machine, name: &str, value: &str) -> Result<(), term::Error> {

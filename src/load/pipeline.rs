@@ -23,7 +23,11 @@ pub(super) fn load(machine: &mut Machine, source: Source) -> Result<Initializati
     let result = read_text(machine, source, owner);
     tabling::abolish_all(machine);
     machine.state::<Loader>().style = style;
-    typed::settle_types(machine);
+    if result.as_ref().is_err_and(Error::is_interrupt) {
+        machine.state::<Loader>().program.note_unfinished(owner);
+    } else {
+        typed::settle_types(machine)?;
+    }
     Ok(result?.initializations)
 }
 
@@ -77,7 +81,8 @@ impl Pipeline<'_> {
         let result = self.read_terms();
         // A module's typed exports must exist before it closes.
         self.machine.types.invalidate();
-        self.machine.types.update(&mut self.machine.database);
+        let result =
+            result.and_then(|()| abandonable(|| self.machine.types.update(&mut self.machine.database)));
         let (source, owner) = (self.source, self.owner);
         let ended = modules::end_text(self.machine, |machine, term, place| {
             let mut pipeline = Pipeline { machine, source, owner, conditions: Conditions::default() };
@@ -172,7 +177,7 @@ impl Pipeline<'_> {
             typed::note_clause(self.machine, clause, term, variables, self.owner);
             return Ok(());
         };
-        typed::before_directive(self.machine, goal);
+        typed::before_directive(self.machine, goal)?;
         match self.machine.heap.matching(goal, atom!("include")) {
             Some([file]) => self.include(file),
             None => run(self.machine, goal, place),

@@ -213,6 +213,12 @@ impl Program {
         self.files.entry(owner).or_default().parts.insert(source.name, part);
     }
 
+    /// Has `make/0` load a file again that was loaded only in part.
+    pub(super) fn note_unfinished(&mut self, name: Atom) {
+        let parts = self.files.get_mut(&name).into_iter().flat_map(|file| file.parts.values_mut());
+        parts.flatten().for_each(|(_, stamp)| *stamp = None);
+    }
+
     fn note_declaration(&mut self, predicate: PredicateId, declared: Declared, owner: Atom) {
         let declarations = self.declarations.entry(predicate).or_default();
         if !declarations.contains(&(declared, owner)) {

@@ -10,7 +10,7 @@ use crate::database::{Clause, Place};
 use crate::machine::Machine;
 use crate::message::{self, Message};
 use crate::syntax::Variable;
-use crate::term::{Atom, Cell, Heap, Record, Terms, atom};
+use crate::term::{Atom, Cell, Error, Heap, Record, Terms, abandonable, atom};
 use crate::types::{Rejection, Statement};
 
 /// Directives that cannot call a typed predicate, and so need not have the program checked first.
@@ -60,22 +60,24 @@ pub(super) fn note_clause(
     }
 }
 
-pub(super) fn before_directive(machine: &mut Machine, goal: Cell) {
+pub(super) fn before_directive(machine: &mut Machine, goal: Cell) -> Result<(), Error> {
     let is_declaration = |name: Atom| DECLARATIONS.split(' ').any(|word| *name.text() == *word);
     let waits = machine.heap.matching::<1>(goal, atom!("initialization")).is_some();
     if !waits && !machine.heap.callable(goal).is_some_and(|(functor, _)| is_declaration(functor.name())) {
-        settle_types(machine);
+        settle_types(machine)?;
     }
+    Ok(())
 }
 
 /// Checks and translates what has changed, and reports the rejections that no more text can mend.
-pub fn settle_types(machine: &mut Machine) {
-    machine.types.update(&mut machine.database);
+pub fn settle_types(machine: &mut Machine) -> Result<(), Error> {
+    abandonable(|| machine.types.update(&mut machine.database))?;
     let unfinished: Vec<Atom> = machine.state::<Loader>().active.iter().map(|active| active.owner).collect();
     let rejections = machine.types.take_rejections(|statement, rejection| {
         !(rejection.awaits_text && statement.owner.is_some_and(|owner| unfinished.contains(&owner)))
     });
     rejections.into_iter().for_each(|(place, rejection)| report(machine, place, rejection));
+    Ok(())
 }
 
 fn report(machine: &mut Machine, place: Option<Place>, rejection: Rejection) {

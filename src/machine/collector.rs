@@ -10,8 +10,6 @@
 
 use std::time::Instant;
 
-use rustc_hash::FxHashSet;
-
 use super::Machine;
 use crate::compile::{Address, SOLVED};
 use crate::term::{Cell, Error, Functor, Heap, Pace, Tag, Terms, abandonable, paced};
@@ -110,9 +108,18 @@ impl Machine {
             .map(|choice| self.heap.frozen.max(choice.heap as usize))
             .collect();
         let can_repeat = !self.stacks.overwritten.is_empty();
-        let mut seen = FxHashSet::default();
+        let mut seen = Marks::new(0, if can_repeat { self.heap.top() } else { 0 });
+        let (mut present, mut indexes) = (0, Vec::new());
+        let mut is_first = |segment: usize, index: usize| {
+            if std::mem::replace(&mut present, segment) != segment {
+                indexes.drain(..).for_each(|index| seen.remove(index));
+            }
+            let is_new = seen.insert(index);
+            indexes.extend(is_new.then_some(index));
+            is_new
+        };
         self.filter_trail(barrier, |segment, index| {
-            (index < protected[segment] && (!can_repeat || seen.insert((segment, index)))).then_some(index)
+            (index < protected[segment] && (!can_repeat || is_first(segment, index))).then_some(index)
         });
     }
 

@@ -47,8 +47,11 @@ impl Machine {
         loop {
             let level = self.stacks.special_level - 1;
             let (frame, is_last) = (self.stacks.choices[level].frame as usize, self.is_at_barrier());
-            while caller > frame && !is_last && !error.is_interrupt() {
+            while caller > frame && !is_last && matches!(*error.0, Fault::Ball(_)) {
                 (caller, _) = self.stacks.caller(caller);
+                if self.interrupt.take() {
+                    error = Fault::Interrupt.into();
+                }
             }
             self.stacks.choices.truncate(level + 1);
             self.stacks.backtrack(&mut self.heap, &mut self.registers.0);

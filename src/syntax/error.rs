@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::term::{Error, Fault};
+use crate::term::{Error, Fault, text};
 
 /// A place in a text. Lines and columns count from one, and columns count characters.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -18,6 +18,10 @@ impl Position {
 
     /// The place just after `text`, which starts here.
     pub fn after(self, text: &str) -> Position {
+        text::pieces(text).fold(self, Position::after_piece)
+    }
+
+    fn after_piece(self, text: &str) -> Position {
         let offset = self.offset + text.len();
         match text.rsplit_once('\n') {
             None => Position { offset, line: self.line, column: self.column + text.chars().count() },

@@ -1,7 +1,5 @@
 //! Laying a clause out over lines, for `listing/1` and `portray_clause/1`.
 
-use rustc_hash::FxHashMap;
-
 use super::spelling::{push_full_stop, quoted_atom, variable_name};
 use super::{ARGUMENT_PRIORITY, MAX_TEXT_BYTES, Syntax, TERM_PRIORITY, WriteOptions};
 use crate::term::{Atom, Cell, Functor, Pace, PlaceMap, Term, Terms, atom, is_acyclic, paced};
@@ -123,7 +121,7 @@ enum Piece {
 struct Layout<'a> {
     syntax: &'a Syntax,
     cells: &'a [Cell],
-    names: FxHashMap<Cell, Atom>,
+    names: PlaceMap<Atom>,
     pending: Vec<Piece>,
     text: String,
     is_cut_short: bool,
@@ -260,8 +258,8 @@ impl Layout<'_> {
     }
 
     fn term(&mut self, term: Cell, priority: u16) {
-        let named = |(variable, _)| (variable, self.names[&variable]);
-        let names: Vec<_> = paced(variables(self.cells, term)).map(named).collect();
+        let named = |(variable, _)| Some((variable, *self.names.get(variable)?));
+        let names: Vec<_> = paced(variables(self.cells, term)).filter_map(named).collect();
         let options =
             WriteOptions { spacing: true, priority, variable_names: &names, ..WriteOptions::QUOTED };
         match self.syntax.write_whole(self.cells, term, &options) {

@@ -1,14 +1,14 @@
 //! Writing a term as text. What is still to be written waits on an explicit stack.
 
 use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::lexer::starts_as_variable;
 use super::spelling::{self, would_join};
 use super::survey::Survey;
 use super::{ARGUMENT_PRIORITY, Fixity, Operator, Syntax, TERM_PRIORITY};
-use crate::term::{Atom, Cell, Pace, Term, Terms, atom, digits, paced, text};
+use crate::term::{Atom, Cell, Pace, PlaceMap, Term, Terms, atom, digits, text};
 
 /// Writing stops once the text is this long. A small term with shared parts can spell a vast one.
 pub const MAX_TEXT_BYTES: usize = 1 << 29;
@@ -72,14 +72,12 @@ impl Syntax {
         options: &WriteOptions<'_>,
     ) -> Result<String, String> {
         let cells = terms.cells();
-        let named = paced(options.variable_names.iter().rev());
-        let mut names = FxHashMap::with_capacity_and_hasher(options.variable_names.len(), FxBuildHasher);
-        names.extend(named.map(|&(cell, name)| (cells.deref(cell), name)));
+        let named = options.variable_names.iter().rev();
         let mut writer = Writer {
             syntax: self,
             cells,
             options,
-            names,
+            names: named.map(|&(cell, name)| (cells.deref(cell), name)).collect(),
             recurring: IndexSet::new(),
             pending: SmallVec::new(),
             text: String::new(),
@@ -126,7 +124,7 @@ struct Writer<'a> {
     syntax: &'a Syntax,
     cells: &'a [Cell],
     options: &'a WriteOptions<'a>,
-    names: FxHashMap<Cell, Atom>,
+    names: PlaceMap<Atom>,
     /// The compounds that contain themselves.
     recurring: IndexSet<Cell>,
     pending: SmallVec<[Task<'a>; 8]>,
@@ -167,14 +165,14 @@ impl<'a> Writer<'a> {
         self.pending.clear();
         self.after_prefix_operator = false;
         let mut unnamed = self.recurring.clone();
-        unnamed.retain(|cell| !self.names.contains_key(cell));
+        unnamed.retain(|&cell| self.names.get(cell).is_none());
         if unnamed.is_empty() {
             return self.pending.push(Task::Layer(root, place));
         }
         let side = place.operand(699);
         self.pending.push(Task::Mark("])"));
         for (index, &cell) in unnamed.iter().enumerate().rev() {
-            self.names.insert(cell, Atom::new(&format!("S_{}", index + 1)));
+            self.names.entry(cell).insert_entry(Atom::new(&format!("S_{}", index + 1)));
             let before = Task::Mark(if index == 0 { ",[" } else { "," });
             self.pending.extend([Task::Layer(cell, side), Task::Mark("="), Task::Term(cell, side), before]);
         }
@@ -210,7 +208,7 @@ impl<'a> Writer<'a> {
     }
 
     fn name_of(&self, term: Cell) -> Option<Atom> {
-        if term.is_var() || self.recurring.contains(&term) { self.names.get(&term).copied() } else { None }
+        if term.is_var() || self.recurring.contains(&term) { self.names.get(term).copied() } else { None }
     }
 
     fn layer(&mut self, term: Cell, place: Place) {

@@ -5,7 +5,7 @@ use std::hash::Hash;
 
 use rustc_hash::FxHashMap;
 
-use super::{Bulky, Cell, Pace};
+use super::{Bulky, Cell, Pace, paced};
 
 /// Most walks end within this many compounds, and so never touch a table.
 const UNRECORDED_VISITS: usize = 256;
@@ -25,6 +25,20 @@ impl<Value: Send> PlaceMap<Value> {
     #[inline]
     pub fn entry(&mut self, cell: Cell) -> Entry<'_, Cell, Value> {
         self.entry_at(cell.index(), cell)
+    }
+
+    #[inline]
+    pub fn get(&self, cell: Cell) -> Option<&Value> {
+        self.first.get(&cell).or_else(|| self.regions.get(cell.index() / CELLS_PER_REGION)?.get(&cell))
+    }
+}
+
+/// Of two values for one place, the later is kept.
+impl<Value: Send> FromIterator<(Cell, Value)> for PlaceMap<Value> {
+    fn from_iter<Pairs: IntoIterator<Item = (Cell, Value)>>(pairs: Pairs) -> Self {
+        let mut map = PlaceMap::default();
+        paced(pairs).for_each(|(cell, value)| _ = map.entry(cell).insert_entry(value));
+        map
     }
 }
 

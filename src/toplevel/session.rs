@@ -3,6 +3,7 @@
 use super::answers::{Format, Printer};
 use super::signals::Signals;
 use super::terminal::Terminal;
+use crate::engine;
 use crate::load::tracing::{self, Origin};
 use crate::load::{self, Source};
 use crate::machine::Machine;
@@ -64,7 +65,7 @@ impl Session<'_> {
 
     /// Whether to go on reading.
     fn handle(&mut self, text: &str) -> Result<bool, Error> {
-        self.machine.collect_leftovers()?;
+        engine::resume(self.machine)?;
         let read = match Reader::new(text).read(&self.machine.syntax, &mut self.machine.heap) {
             Ok(Some(read)) if read.term == atom!("end_of_file").into() => return Ok(false),
             Ok(Some(read)) => read,

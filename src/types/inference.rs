@@ -9,13 +9,13 @@ use super::signature::{Signature, Signatures};
 use super::typing::Typer;
 use super::{Type, Universe};
 use crate::database::{Database, Form};
-use crate::term::{Atom, Cell, Functor, Terms};
+use crate::term::{Atom, Bulky, Cell, Functor, Terms, heedful};
 
 /// An argument whose type has grown so often, as one of ever deeper lists would, is `any`.
 const MOST_GROWTH: usize = 8;
 
 /// A predicate without a declaration, and its clauses, each with its module.
-pub(super) type Undeclared = (Functor, Vec<(Form, Atom)>);
+pub(super) type Undeclared = (Functor, Bulky<(Form, Atom)>);
 
 pub(super) fn infer(
     universe: &mut Universe,
@@ -37,7 +37,7 @@ pub(super) fn infer(
             let (predicate, clauses) = &predicates[index];
             let mut typer = Typer { universe, signatures, database };
             let heads: Vec<Vec<Type>> =
-                clauses.iter().map(|(form, module)| head_types(&mut typer, form, *module)).collect();
+                heedful(clauses.iter()).map(|(form, module)| head_types(&mut typer, form, *module)).collect();
             for (position, (estimate, growth)) in estimates[index].iter_mut().enumerate() {
                 let types: Vec<Type> =
                     std::iter::once(*estimate).chain(heads.iter().map(|head| head[position])).collect();

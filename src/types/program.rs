@@ -13,7 +13,7 @@ use super::statement::{Rejection, Statement};
 use super::typing::{Typer, calls_of};
 use super::{Type, Universe, bundled, checks, consistency, entry, tabled, translate::translate, unchecked};
 use crate::database::{Clause, Database, Definition, End, Form, Place, PredicateId, Space, worker_of};
-use crate::term::{Atom, Functor, Record, atom, occurs_in};
+use crate::term::{Atom, Bulky, Functor, Record, atom, heedful, occurs_in, unbroken};
 
 #[derive(Default)]
 pub struct Program {
@@ -22,13 +22,27 @@ pub struct Program {
     definitions: Vec<Statement>,
     declarations: Vec<Statement>,
     /// By predicate. The database has the accepted ones, and may have gained or lost some since.
-    clauses: IndexMap<Functor, Vec<Statement>>,
+    clauses: Clauses,
     /// The entries, and what checks call.
     generated: Vec<PredicateId>,
     /// The plain names that are tabled on behalf of a typed predicate.
     tabled: Vec<PredicateId>,
     parameter_use: ParameterUse,
     is_stale: bool,
+}
+
+type Clauses = IndexMap<Functor, Vec<Statement>>;
+
+/// The clauses, while they are checked apart from the rest. They go back even after an interrupt.
+struct Lent<'a> {
+    program: &'a mut Program,
+    clauses: Clauses,
+}
+
+impl Drop for Lent<'_> {
+    fn drop(&mut self) {
+        self.program.clauses = std::mem::take(&mut self.clauses);
+    }
 }
 
 impl Program {
@@ -73,8 +87,9 @@ impl Program {
     }
 
     /// After any change, checks and translates everything again, since one type can bear on any clause.
+    /// An interrupt may end it. Then typed predicates cannot run until the next update.
     pub fn update(&mut self, database: &mut Database) {
-        if !std::mem::take(&mut self.is_stale) {
+        if !self.is_stale {
             return;
         }
         for predicate in self.generated.drain(..) {
@@ -88,8 +103,25 @@ impl Program {
             declaration.rejection = self.signatures.declare(&mut self.universe, declaration).err();
         }
         self.signatures.iter().for_each(|(predicate, _)| _ = self.clauses.entry(predicate).or_default());
-        let mut clauses = std::mem::take(&mut self.clauses);
-        for (&predicate, statements) in &mut clauses {
+        let mut lent = Lent { clauses: std::mem::take(&mut self.clauses), program: self };
+        lent.program.check_clauses(database, &mut lent.clauses);
+        drop(lent);
+        for (name, clause) in entry::entries(&mut self.universe, &self.signatures, self.parameter_use) {
+            self.generate(database, name, [clause]);
+        }
+        for (name, clauses) in bundled::predicates(&mut self.universe, &self.signatures, self.parameter_use) {
+            self.generate(database, name, clauses);
+        }
+        self.generate_recognisers(database);
+        self.is_stale = false;
+    }
+
+    pub fn is_stale(&self) -> bool {
+        self.is_stale
+    }
+
+    fn check_clauses(&mut self, database: &mut Database, clauses: &mut Clauses) {
+        for (&predicate, statements) in heedful(&mut *clauses) {
             catch_up(database, predicate, statements);
         }
         clauses.retain(|&predicate, statements| {
@@ -98,19 +130,11 @@ impl Program {
                 || is_dynamic(database, predicate)
         });
         clauses.keys().for_each(|&predicate| self.take_plain_name(database, predicate));
-        self.infer_declarations(database, &clauses);
+        self.infer_declarations(database, clauses);
         self.parameter_use = ParameterUse::default();
-        for (&predicate, statements) in &mut clauses {
+        for (&predicate, statements) in clauses {
             self.install(database, predicate, statements);
         }
-        self.clauses = clauses;
-        for (name, clause) in entry::entries(&mut self.universe, &self.signatures, self.parameter_use) {
-            self.generate(database, name, [clause]);
-        }
-        for (name, clauses) in bundled::predicates(&mut self.universe, &self.signatures, self.parameter_use) {
-            self.generate(database, name, clauses);
-        }
-        self.generate_recognisers(database);
     }
 
     /// Checks a clause and adds it to a dynamic predicate.
@@ -220,7 +244,7 @@ impl Program {
         }
     }
 
-    fn infer_declarations(&mut self, database: &Database, clauses: &IndexMap<Functor, Vec<Statement>>) {
+    fn infer_declarations(&mut self, database: &Database, clauses: &Clauses) {
         let mut undeclared: Vec<Undeclared> = Vec::new();
         for (&predicate, statements) in clauses {
             if self.signatures.get(predicate).is_some() || !matches!(predicate.untyped(), Some((_, 0))) {
@@ -233,7 +257,7 @@ impl Program {
             } else {
                 let form =
                     |it: &Statement| Some((Form::new(&it.clause, Space::User, database).ok()?, it.module));
-                undeclared.push((predicate, statements.iter().filter_map(form).collect()));
+                undeclared.push((predicate, heedful(statements).filter_map(form).collect()));
             }
         }
         inference::infer(&mut self.universe, &mut self.signatures, database, &undeclared);
@@ -241,6 +265,18 @@ impl Program {
 
     /// Leaves the accepted clauses in the database, each with its translation.
     fn install(&mut self, database: &mut Database, predicate: Functor, statements: &mut [Statement]) {
+        let translations: Bulky<_> =
+            heedful(&*statements).map(|it| self.translate(database, predicate, it)).collect();
+        unbroken(|| self.replace_clauses(database, predicate, statements, &translations));
+    }
+
+    fn replace_clauses(
+        &mut self,
+        database: &mut Database,
+        predicate: Functor,
+        statements: &mut [Statement],
+        translations: &[Result<Arc<Clause>, Rejection>],
+    ) {
         let [source, mut target] =
             [predicate, unchecked(predicate)].map(|name| database.intern(Space::User, name));
         database.mark_as_source(source, true);
@@ -255,11 +291,14 @@ impl Program {
             database.define(target, Definition::Static);
             self.generated.push(target);
         }
-        for statement in statements {
-            let translation = self.translate(database, predicate, statement);
+        for (statement, translation) in statements.iter_mut().zip(translations) {
             statement.rejection = translation.as_ref().err().cloned();
             if let Ok(translation) = translation {
-                database.add_translated((source, statement.clause.clone()), (target, translation), End::Back);
+                database.add_translated(
+                    (source, statement.clause.clone()),
+                    (target, translation.clone()),
+                    End::Back,
+                );
             }
         }
     }

@@ -150,7 +150,7 @@ fn alternatives(functor: Functor, rules: Vec<&Rule>) -> String {
     match rules[..] {
         [] => "fail".to_owned(),
         [rule] => call(rule),
-        _ => format!("( {} )", rules.into_iter().map(call).collect::<Vec<_>>().join(" ; ")),
+        _ => format!("( {} )", paced(rules).map(call).collect::<Vec<_>>().join(" ; ")),
     }
 }
 

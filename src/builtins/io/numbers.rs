@@ -21,7 +21,7 @@ pub(super) fn decimal(value: IBig, decimals: usize, grouping: Option<Grouping>) 
     let digits = "0".repeat((decimals + 1).saturating_sub(digits.len())) + digits;
     let (whole, fraction) = digits.split_at(digits.len() - decimals);
     let mut text = String::from(sign);
-    for (index, digit) in whole.chars().enumerate() {
+    for (index, digit) in term::paced(whole.chars()).enumerate() {
         let starts_group =
             |grouping: &Grouping| index > 0 && (whole.len() - index).is_multiple_of(grouping.size);
         text.extend(grouping.filter(starts_group).map(|grouping| grouping.separator));

@@ -98,7 +98,7 @@ fn amend(machine: &mut Machine, kind: Atom, parts: &[Cell]) -> Outcome {
     let term = machine.heap.compound(kind, parts);
     let clause = Arc::new(Clause { term: Record::new(&machine.heap, term), place: None });
     let result = machine.types.amend(&mut machine.database, Statement::unnamed(clause.clone()));
-    load::settle_types(machine);
+    load::settle_types(machine)?;
     result.map(|()| true).map_err(|rejection| refusal(machine, &rejection, &clause))
 }
 

@@ -148,7 +148,11 @@ impl Hashed {
                 sieve[sieve_word(print) as usize % sieve.len()] |= sieve_bit(print);
             }
         });
-        let mut hashed = Hashed { slots: vec![(0, NO_GROUP); size], shift: 64 - size.ilog2(), sieve };
+        let mut hashed = Hashed {
+            slots: paced(0..size).map(|_| (0, NO_GROUP)).collect(),
+            shift: 64 - size.ilog2(),
+            sieve,
+        };
         for (&hash, group) in paced(hashes).zip(0..) {
             let slot = hashed.slot(hash);
             hashed.slots[slot] = (hash, group);
