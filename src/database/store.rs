@@ -9,7 +9,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::Clause;
 use super::aspect::Aspect;
-use crate::term::{Bulky, Cell, Terms, dispensable, paced};
+use crate::term::{Bulky, Cell, MOST_KEYS_REHASHED, Terms, dispensable, paced};
 
 pub type Generation = u64;
 
@@ -32,8 +32,6 @@ const MOST_CLAUSES_KEYED: usize = 1 << 18;
 const NO_KEY: Cell = Cell::variable(0);
 /// An argument that differs in so many clauses is taken to differ in all.
 const KEY_SAMPLE: usize = 1 << 16;
-/// A larger index does not grow in one step.
-const MOST_KEYS_REHASHED: usize = if cfg!(test) { 1 << 6 } else { 1 << 19 };
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum End {

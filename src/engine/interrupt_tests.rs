@@ -74,6 +74,14 @@ fn an_index_grows_whole_or_not_at_all() {
 }
 
 #[test]
+fn tables_keep_each_call_and_answer_once() {
+    let program = ":- table square/2, step/1. square(X, Y) :- Y is X * X.
+        step(0). step(Y) :- step(X), member(D, [1, 2]), Y is (X + D) mod 130.";
+    let query = "forall(between(1, 120, N), square(N, _)), aggregate_all(count, step(_), Steps)";
+    stop_everywhere(program, query, "square(113, Y)");
+}
+
+#[test]
 fn retractall_erases_all_or_none() {
     let program = edges(":- dynamic edge/3.\n") + ":- edge(_, _, k1), edge(1, _, _).";
     let check = "aggregate_all(count, edge(_, _, _), _N), aggregate_all(count, edge(_, _, k4), _K), \

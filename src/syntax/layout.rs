@@ -47,7 +47,7 @@ impl Syntax {
         given: &[(Cell, Atom)],
         flattens: bool,
     ) -> Option<String> {
-        let names = paced(readable_names(cells, clause)).chain(given.iter().copied()).collect();
+        let names = readable_names(cells, clause).into_iter().chain(given.iter().copied()).collect();
         let mut layout = Layout {
             flattens,
             syntax: self,

@@ -7,7 +7,7 @@ use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
 use crate::machine::Machine;
-use crate::term::{Atom, Cell, Heap, Terms};
+use crate::term::{Atom, Cell, Heap, MOST_KEYS_REHASHED, Terms, checkpoint, dispensable, paced};
 
 /// Up to this many rows are searched without an index. Most tables have a single answer.
 const MOST_UNINDEXED: usize = 4;
@@ -137,8 +137,11 @@ impl Rows {
     #[inline]
     pub fn find(&self, row: &[Cell]) -> Option<usize> {
         let is_row = |number: usize| self.get(number).iter().eq(row);
-        if self.index.is_empty() {
-            return (0..self.count).find(|&number| is_row(number));
+        if self.index.len() < self.count {
+            let found = (self.index.len()..self.count).find(|&number| is_row(number));
+            if found.is_some() || self.index.is_empty() {
+                return found;
+            }
         }
         let fingerprint = Fingerprint::of(row);
         let found = self.index.find(fingerprint.hash(), |found| {
@@ -154,7 +157,7 @@ impl Rows {
             return (number, false);
         }
         self.push(row);
-        if self.count > MOST_UNINDEXED {
+        if self.count > MOST_UNINDEXED && (self.count <= self.index.capacity() || self.make_room()) {
             for number in self.index.len()..self.count {
                 let indexed =
                     Indexed { fingerprint: Fingerprint::of(self.get(number)), number: number as u32 };
@@ -163,6 +166,19 @@ impl Rows {
             }
         }
         (self.count - 1, true)
+    }
+
+    /// Enlarges a large index in steps. If an interrupt ends that, the newest rows stay out of it for now.
+    #[cold]
+    fn make_room(&mut self) -> bool {
+        let enlarge = || {
+            checkpoint();
+            let (mut larger, hash) =
+                (HashTable::with_capacity(self.count), |it: &Indexed| it.fingerprint.hash());
+            paced(&self.index).for_each(|indexed| _ = larger.insert_unique(hash(indexed), *indexed, hash));
+            larger
+        };
+        self.count <= MOST_KEYS_REHASHED || dispensable(enlarge).map(|larger| self.index = larger).is_some()
     }
 
     /// Inserts the rows of a batch, and empties it.

@@ -20,6 +20,8 @@ use super::{Error, Fault};
 
 /// One operation on integers of more bits than this can take longer than a person will wait.
 pub const LONG_INTEGER_BITS: usize = 1 << 18;
+/// So can the growth of a hash table with more keys.
+pub const MOST_KEYS_REHASHED: usize = if cfg!(test) { 1 << 6 } else { 1 << 19 };
 /// Tests stop small programs at every place where a large one can stop.
 const STEPS_PER_CHECKPOINT: usize = if cfg!(test) { 2 } else { 1 << 10 };
 pub const WAIT_BETWEEN_CHECKPOINTS: Duration = Duration::from_millis(5);

@@ -50,8 +50,8 @@ pub use heap::Heap;
 #[cfg(test)]
 pub use interrupt::rehearsal;
 pub use interrupt::{
-    Interrupt, LONG_INTEGER_BITS, Pace, WAIT_BETWEEN_CHECKPOINTS, abandonable, aside, breakable, checkpoint,
-    digits, dispensable, heedful, paced, step_number, unbroken,
+    Interrupt, LONG_INTEGER_BITS, MOST_KEYS_REHASHED, Pace, WAIT_BETWEEN_CHECKPOINTS, abandonable, aside,
+    breakable, checkpoint, digits, dispensable, heedful, paced, step_number, unbroken,
 };
 pub use order::{compare_integer_with_float, identical, is_variant, standard_order};
 pub use record::Record;
