@@ -3,6 +3,7 @@
 use super::answers::{Format, Printer};
 use super::signals::Signals;
 use super::terminal::Terminal;
+use crate::compile::is_control;
 use crate::engine;
 use crate::load::tracing::{self, Origin};
 use crate::load::{self, Source};
@@ -114,11 +115,13 @@ impl Session<'_> {
         let traced = tracing::traced(self.machine, resolved, Origin::Query)?;
         let mut printer = Printer::new(self.machine, self.format, self.terminal.as_mut());
         if let Err(error) = printer.print_all(traced, &read.variables) {
+            let has_run = error.is_interrupt();
             let mut message = self.explain(error)?;
             let heap = &self.machine.heap;
-            let is_unknown = heap
-                .callable(goal)
-                .is_some_and(|(functor, _)| !message::is_known(&self.machine.database, functor));
+            let is_unknown = !has_run
+                && heap.callable(goal).is_some_and(|(functor, _)| {
+                    !is_control(functor) && !message::is_known(&self.machine.database, functor)
+                });
             if goal.is_compound() && is_ground(heap, goal) && is_unknown {
                 let fact = text.trim_start_matches("?-").trim().trim_end_matches('.');
                 message = message.help([format!("that was a query; to add a fact, type `assertz({fact}).`")]);

@@ -224,3 +224,9 @@ fn the_manual_shows_the_tree_that_is_drawn() {
         include_str!("../../docs/family.svg")
     );
 }
+
+#[test]
+fn only_an_unknown_fact_gets_advice_on_adding_it() {
+    let run = Run::new().input("true, throw(up).\ntrue, abort.\nlikes(a, b).\n").finish();
+    assert_eq!(run.stderr.matches("to add a fact").count(), 1, "{}", run.stderr);
+}
