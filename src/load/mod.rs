@@ -156,7 +156,7 @@ pub fn unload(machine: &mut Machine, specification: Cell) -> Result<(), Error> {
         take_back(machine, file);
         machine.state::<Loader>().program.forget(file);
         tabling::abolish_all(machine);
-        settle_types(machine);
+        settle_types(machine)?;
     }
     Ok(())
 }
