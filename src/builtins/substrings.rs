@@ -8,7 +8,7 @@ use super::arguments::optional;
 use super::builtins;
 use super::text::{TextForm, character_term};
 use crate::machine::{Machine, Outcome};
-use crate::term::{Cell, Terms, paced, text};
+use crate::term::{Cell, Error, Terms, paced, text};
 
 builtins! {
     "sub_atom(+Atom:atomic, ?Before:int, ?Length:int, ?After:int, ?Part:atomic)", Pure, Nondet, part(TextForm::Atom),
@@ -19,8 +19,8 @@ builtins! {
         "The code of the character at Position in Text, counting from 1.";
 }
 
-/// The index of a shorter atom is not worth keeping.
-const LONG_ATOM_BYTES: usize = 64;
+/// The index of a shorter text is not worth keeping.
+const LONG_TEXT_BYTES: usize = 64;
 
 /// A text with quick access by character position.
 struct Indexed {
@@ -31,7 +31,7 @@ struct Indexed {
     skipped: usize,
 }
 
-/// The long atom that was looked into last, so that a loop over its characters indexes it once.
+/// The long text that was looked into last, so that a loop over its characters indexes it once.
 #[derive(Default)]
 struct LastIndexed(Option<Rc<Indexed>>);
 
@@ -60,7 +60,7 @@ fn part(form: TextForm) -> impl Fn(&mut Machine, [Cell; 5]) -> Outcome {
                 (Rc::new(Indexed { text, offsets: Vec::new(), skipped: window.start }), bytes.len())
             }
             None => {
-                let text = machine.atomic_text(whole).map(|text| indexed(machine, whole, text))?;
+                let text = indexed(machine, whole)?;
                 (text.clone(), text.length())
             }
         };
@@ -83,8 +83,8 @@ fn string_code(machine: &mut Machine, [position, text, code]: [Cell; 3]) -> Outc
     let index = machine.count_argument(position)?.wrapping_sub(1);
     let character = if let Some(bytes) = machine.heap.ascii_string(text) {
         bytes.get(index).copied().map(char::from)
-    } else if text.as_atom().is_some() {
-        let text = machine.any_text(text).map(|spelled| indexed(machine, text, spelled))?;
+    } else if text.is_atomic() && text != Cell::NIL {
+        let text = indexed(machine, text)?;
         (index < text.length()).then(|| text.slice(index..index + 1).chars().next()).flatten()
     } else {
         text::pieces(&machine.any_text(text)?).flat_map(str::chars).nth(index)
@@ -92,13 +92,22 @@ fn string_code(machine: &mut Machine, [position, text, code]: [Cell; 3]) -> Outc
     Ok(character.is_some_and(|character| machine.unify(code, character_term(character, TextForm::Codes))))
 }
 
-fn indexed(machine: &mut Machine, term: Cell, text: Arc<str>) -> Rc<Indexed> {
-    if text.len() < LONG_ATOM_BYTES || term.as_atom().is_none() {
-        return Rc::new(Indexed::new(text));
+fn indexed(machine: &mut Machine, atomic: Cell) -> Result<Rc<Indexed>, Error> {
+    let last = machine.state::<LastIndexed>().0.clone();
+    // A string has no identity, but comparing it is far quicker than indexing it.
+    let bytes = machine.heap.string_bytes(atomic);
+    if let Some(last) = last.as_ref().filter(|last| bytes == Some(last.text.as_bytes())) {
+        return Ok(last.clone());
     }
-    let LastIndexed(last) = machine.state();
-    last.take_if(|last| !Arc::ptr_eq(&last.text, &text));
-    last.get_or_insert_with(|| Rc::new(Indexed::new(text))).clone()
+    let text = machine.atomic_text(atomic)?;
+    if let Some(last) = last.filter(|last| Arc::ptr_eq(&last.text, &text)) {
+        return Ok(last);
+    }
+    let indexed = Rc::new(Indexed::new(text));
+    if indexed.text.len() >= LONG_TEXT_BYTES {
+        machine.state::<LastIndexed>().0 = Some(indexed.clone());
+    }
+    Ok(indexed)
 }
 
 /// The spans that fit the extent, and that spell `wanted` if it is given.

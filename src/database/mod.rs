@@ -7,6 +7,7 @@ mod aspect;
 mod builtin;
 mod conversion;
 mod form;
+mod index;
 mod links;
 mod protected;
 mod store;

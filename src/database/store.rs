@@ -5,23 +5,23 @@
 
 use std::sync::Arc;
 
-use rustc_hash::{FxBuildHasher, FxHashMap};
-
 use super::Clause;
 use super::aspect::Aspect;
-use crate::term::{Bulky, Cell, MOST_KEYS_REHASHED, Terms, dispensable, paced};
+use super::index::{Chain, Index, NONE};
+use crate::term::{Bulky, Cell, Terms, dispensable, paced};
 
 pub type Generation = u64;
 
 /// The position of a clause in its store.
 pub type Slot = u32;
 
-const NONE: Slot = Slot::MAX;
 const ALIVE: Generation = Generation::MAX;
 /// Below this many clauses a scan is as quick as a hash probe.
 const SMALLEST_INDEXED: usize = 8;
 /// The same for a combination of arguments, whose key takes longer to find.
 const SMALLEST_COMBINED: usize = 32;
+/// Putting a clause in an index takes as long as scanning so many.
+const SCANS_PER_INDEXING: usize = 16;
 /// Every index slows each change, so a store gets no further combination once it has so many indexes.
 const MOST_INDEXES: usize = 12;
 /// The keys of so many arguments are kept side by side.
@@ -30,8 +30,6 @@ const MOST_KEYS: usize = 4;
 const MOST_CLAUSES_KEYED: usize = 1 << 18;
 /// Stands for the key of a variable.
 const NO_KEY: Cell = Cell::variable(0);
-/// An argument that differs in so many clauses is taken to differ in all.
-const KEY_SAMPLE: usize = 1 << 16;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum End {
@@ -50,6 +48,10 @@ pub struct Store {
     keys: Option<Keys>,
     living: usize,
     rules: usize,
+    /// Roughly how many clauses goals have scanned for want of a combined index.
+    scanned: usize,
+    /// How many clauses must have been erased before [`Store::unlink_unseen`] is worth its time again.
+    unlinking_due: usize,
 }
 
 /// The keys of each clause's first arguments in one array, so that a scan follows no pointer.
@@ -65,21 +67,6 @@ struct Entry {
     /// The generation of birth, negated for a clause added at the front. Clause order is rank order.
     rank: i64,
     died: Generation,
-}
-
-#[derive(Clone, Copy)]
-struct Chain {
-    first: Slot,
-    last: Slot,
-}
-
-struct Index {
-    aspect: Aspect,
-    keyed: FxHashMap<Cell, Chain>,
-    /// The clauses with a variable in this aspect, and how many of them there have been.
-    open: Chain,
-    opened: usize,
-    links: Vec<Slot>,
 }
 
 /// A goal's progress through the clauses that it may match.
@@ -151,7 +138,7 @@ impl Store {
         }
         if most_keys * SMALLEST_INDEXED < self.living
             && self.living >= SMALLEST_COMBINED
-            && let Some((aspect, key)) = self.combination(terms, arguments)
+            && let Some((aspect, key)) = self.combination(terms, arguments, most_keys)
         {
             self.narrow(&mut cursor, &mut most_keys, aspect, key);
         }
@@ -216,16 +203,29 @@ impl Store {
         store
     }
 
-    /// Enlarges the large indexes that are full. Unlike their growth on an addition, this can be interrupted.
+    /// Whether enough has been erased to pay for [`Store::unlink_unseen`], and for `other_work` besides.
+    pub fn is_worth_unlinking(&self, other_work: usize) -> bool {
+        self.erased() >= self.unlinking_due + other_work
+    }
+
+    /// Spares later goals the erased clauses that none of `cursors`, which must be all there are, can see.
+    pub fn unlink_unseen<'a>(&mut self, cursors: impl Iterator<Item = &'a Cursor>) {
+        let mut generations: Vec<Generation> = cursors.map(|cursor| cursor.generation).collect();
+        generations.sort_unstable();
+        let is_seen = |slot: Slot| {
+            let Entry { rank, died, .. } = self.entries[slot as usize];
+            let since_birth = generations.partition_point(|&generation| generation < rank.unsigned_abs());
+            generations.get(since_birth).map_or(ALIVE - 1, |&first| first) < died
+        };
+        let linked = self.all.retain(&mut self.links, is_seen);
+        self.indexes.iter_mut().for_each(|index| index.retain(is_seen));
+        self.unlinking_due = self.erased() + linked;
+    }
+
+    /// See [`Index::make_room`].
     #[inline]
     pub fn make_room(&mut self) {
-        for Index { keyed, .. } in &mut self.indexes {
-            if keyed.len() == keyed.capacity() && keyed.len() > MOST_KEYS_REHASHED {
-                let mut larger = FxHashMap::with_capacity_and_hasher(2 * keyed.len(), FxBuildHasher);
-                larger.extend(paced(keyed.iter()));
-                *keyed = larger;
-            }
-        }
+        self.indexes.iter_mut().for_each(Index::make_room);
     }
 
     pub(super) fn add(&mut self, clause: Arc<Clause>, end: End, now: Generation) {
@@ -241,7 +241,7 @@ impl Store {
         }
         self.living -= slots.len();
         // A queue or a stack of facts is erased from the front. New goals must not walk over all that.
-        self.all.skip_erased(&self.entries, &self.links);
+        self.all.skip_while(&self.links, |slot| self.entries[slot as usize].died != ALIVE);
         if !self.indexes.is_empty() {
             dispensable(|| paced(slots).for_each(|&slot| self.skip_in_indexes(slot)));
         }
@@ -250,7 +250,7 @@ impl Store {
     fn skip_in_indexes(&mut self, erased: Slot) {
         for index in &mut self.indexes {
             let (chain, links) = index.chain_of(&self.entries[erased as usize].clause);
-            chain.skip_erased(&self.entries, links);
+            chain.skip_while(links, |slot| self.entries[slot as usize].died != ALIVE);
         }
     }
 
@@ -280,16 +280,21 @@ impl Store {
     fn narrow(&mut self, cursor: &mut Cursor, most_keys: &mut usize, aspect: Aspect, key: Cell) -> bool {
         let number = self.find_index(aspect).unwrap_or_else(|| self.add_index(aspect));
         let index = &self.indexes[number];
-        if index.keyed.len() > *most_keys && index.opened * *most_keys < self.entries.len() {
-            *most_keys = index.keyed.len();
-            let keyed = index.keyed.get(&key).map_or(NONE, |chain| chain.first);
-            (cursor.index, cursor.keyed, cursor.open) = (Some(number as u16), keyed, index.open.first);
+        if index.keys() > *most_keys && index.opened * *most_keys < self.entries.len() {
+            *most_keys = index.keys();
+            (cursor.index, cursor.keyed, cursor.open) =
+                (Some(number as u16), index.first_with(key), index.open.first);
         }
         *most_keys * SMALLEST_INDEXED >= self.living
     }
 
+    /// Only once scans have cost as much as the index would: bundles may take the search over before that.
     #[inline(never)]
-    fn combination(&self, terms: &impl Terms, arguments: &[Cell]) -> Option<(Aspect, Cell)> {
+    fn combination(&mut self, terms: &impl Terms, arguments: &[Cell], keys: usize) -> Option<(Aspect, Cell)> {
+        self.scanned = self.scanned.saturating_add(self.living.checked_div(keys)?);
+        if self.scanned < SCANS_PER_INDEXING * self.living {
+            return None;
+        }
         let aspect = Aspect::combining(terms, arguments)
             .filter(|&aspect| self.indexes.len() < MOST_INDEXES || self.find_index(aspect).is_some())?;
         Some((aspect, aspect.key(terms, arguments)?))
@@ -302,16 +307,8 @@ impl Store {
 
     #[cold]
     fn add_index(&mut self, aspect: Aspect) -> usize {
-        let links = vec![NONE; self.entries.len()];
-        let mut index =
-            Index { aspect, keyed: FxHashMap::default(), open: Chain::default(), opened: 0, links };
-        for (seen, (slot, clause)) in paced(self.living()).enumerate() {
-            // A table that grows holds its old and its new memory at once, so size it early for a unique key.
-            if seen == KEY_SAMPLE && index.keyed.len() == seen {
-                index.keyed.reserve(self.living - seen);
-            }
-            index.link(slot, clause, End::Back);
-        }
+        let clauses = self.living().map(|(slot, clause)| (slot, &**clause));
+        let index = Index::new(aspect, clauses, self.living, self.entries.len());
         self.indexes.push(index);
         self.indexes.len() - 1
     }
@@ -352,44 +349,4 @@ impl Keys {
 #[inline]
 fn agree(one: Cell, other: Cell) -> bool {
     (one == other) | (one == NO_KEY) | (other == NO_KEY)
-}
-
-impl Index {
-    fn link(&mut self, slot: Slot, clause: &Clause, end: End) {
-        let (chain, links) = self.chain_of(clause);
-        chain.link(slot, end, links);
-        self.opened += usize::from(self.open.first == slot || self.open.last == slot);
-    }
-
-    fn chain_of(&mut self, clause: &Clause) -> (&mut Chain, &mut [Slot]) {
-        let chain = match self.aspect.key(&clause.term, clause.head_arguments()) {
-            Some(key) => self.keyed.entry(key).or_default(),
-            None => &mut self.open,
-        };
-        (chain, &mut self.links)
-    }
-}
-
-impl Default for Chain {
-    fn default() -> Chain {
-        Chain { first: NONE, last: NONE }
-    }
-}
-
-impl Chain {
-    fn link(&mut self, slot: Slot, end: End, links: &mut [Slot]) {
-        if self.first == NONE {
-            *self = Chain { first: slot, last: slot };
-        } else if end == End::Front {
-            links[slot as usize] = std::mem::replace(&mut self.first, slot);
-        } else {
-            links[std::mem::replace(&mut self.last, slot) as usize] = slot;
-        }
-    }
-
-    fn skip_erased(&mut self, entries: &[Entry], links: &[Slot]) {
-        while entries.get(self.first as usize).is_some_and(|entry| entry.died != ALIVE) {
-            self.first = links[self.first as usize];
-        }
-    }
 }

@@ -11,6 +11,8 @@ use crate::term::{Atom, Cell, Error, Fault, Pace, Record, Terms, abandonable, at
 
 /// Compacting a store is not worth it for fewer erased clauses.
 const FEWEST_COMPACTED: usize = 32;
+/// Erasing a clause takes as long as looking at so many choice points.
+const SPECIALS_PER_ERASURE: usize = 32;
 
 /// The clauses that a goal has yet to try.
 pub struct Candidates {
@@ -79,13 +81,22 @@ impl Machine {
         Ok(())
     }
 
-    /// Frees a predicate's erased clauses, if they are many and no goal is running over them.
+    /// Frees a predicate's erased clauses, if they are many. While a goal is running over them, they can
+    /// only be put out of the way.
     pub fn tidy_store(&mut self, predicate: PredicateId) {
         let id = self.database[predicate].store;
         let store = &self.database[id];
-        let is_worth_it = store.erased() >= FEWEST_COMPACTED + store.len();
-        if is_worth_it && Rc::strong_count(self.pins.of(id)) == 1 && !self.may_be_replayed(predicate) {
+        if store.erased() < FEWEST_COMPACTED + store.len() {
+            return;
+        }
+        if Rc::strong_count(self.pins.of(id)) == 1 && !self.may_be_replayed(predicate) {
             dispensable(|| self.database[id].compact());
+        } else if store.is_worth_unlinking(FEWEST_COMPACTED + self.specials.len() / SPECIALS_PER_ERASURE) {
+            let cursors = self.specials.iter().filter_map(|special| match &special.kind {
+                Kind::Clauses(candidates) if candidates.store == id => Some(&candidates.cursor),
+                _ => None,
+            });
+            self.database[id].unlink_unseen(cursors);
         }
     }
 

@@ -27,6 +27,27 @@ fn a_goal_sees_the_clauses_of_its_call() {
 }
 
 #[test]
+fn goals_keep_their_view_while_many_clauses_come_and_go() {
+    check(
+        ":- dynamic at/2.
+         churn(Round) :-
+             forall(between(1, 100, N), ( asserta(at(a, N)), assertz(at(a, N)), retractall(at(a, N)) )),
+             retractall(at(_, kept(_))),
+             assertz(at(a, kept(Round))).
+         start :- retractall(at(_, _)), forall(( between(1, 4, N), member(K, [a, b, c]) ), assertz(at(K, old(N)))).",
+        &[
+            ("start, findall(N, ( at(a, old(N)), retractall(at(a, old(3))), churn(N) ), X)", "[1,2,3,4]"),
+            ("findall(V, at(a, V), X)", "[old(1),old(2),old(4),kept(4)]"),
+            (
+                "start, findall(V, ( at(b, old(N)), N < 3, churn(N), at(a, V), churn(9), V = kept(_) ), X)",
+                "[kept(1),kept(2)]",
+            ),
+            ("aggregate_all(count, at(_, _), X)", "13"),
+        ],
+    );
+}
+
+#[test]
 fn indexes_find_the_facts_that_unify_in_their_order() {
     let mut random = Rng::with_seed(5);
     let mut program = String::from(
@@ -73,7 +94,8 @@ fn facts_are_told_apart_inside_their_arguments() {
         ":- dynamic cell/2, grid/3, seen/1.
          fill :-
              forall(( between(1, 20, X), between(1, 20, Y) ),
-                    ( assertz(cell(p(X, Y), X)), assertz(grid(X, Y, X)), numlist(0, X, L), assertz(seen(L-Y)) )).
+                    ( assertz(cell(p(X, Y), X)), assertz(grid(X, Y, X)), numlist(0, X, L), assertz(seen(L-Y)) )),
+             forall(between(1, 500, _), ( cell(p(1, 1), _), grid(1, 1, _), seen([0, 1]-1) )).
          alone(Goal) :- call_cleanup(Goal, Done = true), Done == true.",
         &[
             ("fill, alone(cell(p(3, 4), X))", "3"),
