@@ -39,6 +39,22 @@ fn queens_come_in_order() {
 }
 
 #[test]
+fn threads_may_reach_a_new_predicate_at_the_same_time() {
+    let mut program = String::from(
+        "spin(0).
+         spin(N) :- N > 0, M is N - 1, spin(M).
+         main :- findall(N, ( member(N, [1, 2, 3, 4, 5, 6, 7, 8]), stage0(N) ), All), write(All).
+         stage200(_).\n",
+    );
+    for stage in 0..200 {
+        program.extend((1..=3).map(|step| format!("step{stage}(N, M) :- M is N + {step}.\n")));
+        program +=
+            &format!("stage{stage}(N) :- step{stage}(N, M), spin(5), M =:= N + 3, stage{}(N).\n", stage + 1);
+    }
+    check(&program, "[1,2,3,4,5,6,7,8]");
+}
+
+#[test]
 fn reused_solutions_keep_their_order() {
     check(
         "part([], []).

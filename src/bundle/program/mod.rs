@@ -144,7 +144,16 @@ impl Program {
         }
     }
 
+    pub fn has(&self, want: Want) -> bool {
+        match want {
+            Want::Entry(entry) => self.procedure(entry).is_some(),
+            Want::MetaCall(functor) => self.meta_call(functor).is_some(),
+        }
+    }
+
+    /// Nothing may be provided twice: choices hold the numbers of the clauses that they have yet to try.
     pub fn provide(&mut self, want: Want, predicate: PredicateId, source: &mut Source<'_>) {
+        debug_assert!(!self.has(want));
         match want {
             Want::MetaCall(functor) => {
                 let entry = source.analysis.generic_entry(source.database, predicate);

@@ -85,6 +85,11 @@ impl Run {
 
     fn provide(&mut self, want: Want, source: &mut Source<'_>, most_clauses: usize) -> Result<(), Obstacle> {
         let (id, program) = (Program::wanted_predicate(want, source), self.program());
+        // A thread may have begun its slice with an earlier version of the program.
+        if program.has(want) {
+            self.team.wake_wanting();
+            return Ok(());
+        }
         let store = &source.database[source.database[id].store];
         let clauses = if program.has_table(id) { 0 } else { store.len() };
         let is_row = |clause: &Clause| clause.head_arguments().iter().all(|argument| argument.is_atomic());

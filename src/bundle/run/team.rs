@@ -122,10 +122,14 @@ impl Team {
         Report::Working
     }
 
-    /// Extends the program, and lets every segment that wanted something try again.
     pub fn provide(&mut self, extend: impl FnOnce(&mut Program)) {
+        extend(Arc::make_mut(&mut self.shared.board.lock().program));
+        self.wake_wanting();
+    }
+
+    /// Lets every segment that wanted something try again.
+    pub fn wake_wanting(&mut self) {
         let mut board = self.shared.board.lock();
-        extend(Arc::make_mut(&mut board.program));
         for segment in &mut board.segments {
             segment.state = match std::mem::replace(&mut segment.state, State::Running) {
                 State::Wanting(search, _) => State::Waiting(search),
