@@ -26,8 +26,12 @@ static ASKED: [AtomicUsize; 256] = [const { AtomicUsize::new(0) }; 256];
 struct HugePages;
 
 pub fn configure() {
-    // SAFETY: this setting only changes when memory is fetched and returned.
-    unsafe { libc::mallopt(libc::M_TOP_PAD, STEP) };
+    // SAFETY: these settings only change when memory is fetched, merged and returned.
+    unsafe {
+        libc::mallopt(libc::M_TOP_PAD, STEP);
+        // Millions of small freed blocks would otherwise be merged in one step, which Ctrl-C has to wait for.
+        libc::mallopt(libc::M_MXFAST, 0);
+    }
 }
 
 // SAFETY: a block's layout tells where it came from, and it goes back there. The caller's promises are

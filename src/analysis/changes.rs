@@ -3,13 +3,23 @@
 //! Code that is running when it becomes stale can no longer vouch for the call patterns of its goals. The
 //! machine sends those goals to generic entry points.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashSet;
 
-use super::graph::{NodeId, State};
+use super::graph::{Node, NodeId, State};
 use super::procedure::{Code, Contents};
-use super::{Analysis, EntryId};
+use super::{Analysis, Entry, EntryId};
 use crate::database::{Database, PredicateId, Space};
-use crate::term::Functor;
+use crate::term::{Bulky, Functor};
+
+/// What has been forgotten. It is freed at the end, where an interrupt need not wait for that.
+#[derive(Default)]
+struct Litter {
+    code: Bulky<Arc<Code>>,
+    nodes: Bulky<Node>,
+    entries: Bulky<Box<Entry>>,
+}
 
 impl Analysis {
     /// Takes the database's changes, and returns the entry points whose compiled code is stale.
@@ -19,15 +29,15 @@ impl Analysis {
     }
 
     pub(super) fn absorb_changes(&mut self, database: &mut Database) {
-        let changes = database.take_changes();
+        let (changes, mut litter) = (database.take_changes(), Litter::default());
         for &predicate in &changes.redefined {
             if database[predicate].space == Space::User && is_expanded_inline(database[predicate].functor) {
-                database.predicates().for_each(|(predicate, _)| self.forget(predicate));
+                database.predicates().for_each(|(predicate, _)| self.forget(predicate, &mut litter));
             }
             // A library that the analysis itself caused to load was read after its last change.
             let code = self.graph.procedure(predicate).code.as_ref();
             if code.is_none_or(|&(_, read_at)| read_at < database[predicate].changed_at) {
-                self.forget(predicate);
+                self.forget(predicate, &mut litter);
             }
         }
         // Only growth counts here, so a loop that asserts and retracts is analysed again at most twice.
@@ -42,40 +52,44 @@ impl Analysis {
             && let now = Contents::of(&database[database[predicate].store])
             && (!before.covers(now) || exactly && now != before)
         {
-            self.forget(predicate);
+            self.forget(predicate, &mut Litter::default());
         }
     }
 
     /// Makes all compiled code stale, but keeps what was inferred.
     pub(super) fn withdraw_all(&mut self) {
-        self.graph.nodes().for_each(|node| self.withdraw(node));
+        let mut litter = Litter::default();
+        self.graph.nodes().for_each(|node| self.withdraw(node, &mut litter));
     }
 
-    fn withdraw(&mut self, node: NodeId) {
-        if self.graph[node].published.take().is_some() {
+    fn withdraw(&mut self, node: NodeId, litter: &mut Litter) {
+        if let Some(entry) = self.graph[node].published.take() {
+            litter.entries.push(entry);
             self.stale.push(node.into());
         }
     }
 
     /// Forgets the definition of a predicate, and all that was inferred from it.
-    fn forget(&mut self, predicate: PredicateId) {
+    fn forget(&mut self, predicate: PredicateId, litter: &mut Litter) {
         let procedure = self.graph.procedure(predicate);
-        procedure.code = None;
+        litter.code.extend(procedure.code.take().map(|(code, _)| code));
         let mut pending = procedure.nodes.clone();
         let mut holders = FxHashSet::default();
         for &node in &pending {
             holders.extend(self.graph[node].holders.drain());
         }
-        holders.into_iter().for_each(|holder| self.withdraw(holder));
+        holders.into_iter().for_each(|holder| self.withdraw(holder, litter));
         while let Some(node) = pending.pop() {
-            self.withdraw(node);
+            self.withdraw(node, litter);
             if self.graph[node].state == State::New {
                 continue;
             }
             if let Some(trace) = &mut self.trace {
                 trace.note_forgotten(node, &self.graph[node]);
             }
-            pending.extend(self.graph.reset(node));
+            let old = self.graph.reset(node);
+            pending.extend(&old.readers);
+            litter.nodes.push(old);
         }
     }
 }

@@ -191,11 +191,11 @@ impl Graph {
         self.exact(predicate, &pattern)
     }
 
-    /// Forgets the result of a node, and returns its readers.
-    pub fn reset(&mut self, id: NodeId) -> FxHashSet<NodeId> {
+    /// Forgets the result of a node, and returns the node as it was.
+    pub fn reset(&mut self, id: NodeId) -> Node {
         let node = &mut self[id];
         let holders = std::mem::take(&mut node.holders);
-        std::mem::replace(node, Node { holders, ..Node::new(node.predicate, node.pattern.clone()) }).readers
+        std::mem::replace(node, Node { holders, ..Node::new(node.predicate, node.pattern.clone()) })
     }
 
     /// Joins the pattern of a recursive call with that of the call above it, if their modes agree.

@@ -16,16 +16,16 @@ impl Database {
         }
     }
 
-    /// Adds a clause to `source`, and to `target` its translation, which lives as long as it does.
-    pub fn add_translated(
+    /// Adds to `target` the translation of a clause, which lives as long as that does.
+    pub fn add_translation(
         &mut self,
-        source: (PredicateId, Arc<Clause>),
-        target: (PredicateId, Arc<Clause>),
+        source: &Arc<Clause>,
+        target: PredicateId,
+        translation: Arc<Clause>,
         end: End,
     ) {
-        self.translations.insert(Arc::as_ptr(&source.1).addr(), target.clone());
-        self.add_clause(source.0, source.1, end);
-        self.add_clause(target.0, target.1, end);
+        self.translations.insert(Arc::as_ptr(source).addr(), (target, translation.clone()));
+        self.add_clause(target, translation, end);
     }
 
     pub(super) fn erase_translation(&mut self, source: &Arc<Clause>) {

@@ -50,6 +50,14 @@ fn edges(declaration: &str) -> String {
 }
 
 #[test]
+fn the_solver_forgets_what_it_was_posting() {
+    let program = ":- use_module(library(clpfd)).
+        spread(Count, Total, Parts) :-
+            length(Parts, Count), Parts ins 0..2, sum(Parts, #=, Total), sum(Parts, #=<, 20), label(Parts).";
+    stop_everywhere(program, "spread(9, 17, Parts)", "spread(3, 2, Parts)");
+}
+
+#[test]
 fn analysis_and_compilation_start_again() {
     for mode in ["on", "check"] {
         let program = format!(":- set_prolog_flag(analysis, {mode}). {RULES}");

@@ -6,6 +6,7 @@ use super::constraint::Status;
 use super::domain::Interval;
 use super::store::{Store, require};
 use super::{Domain, Stop, Value, Variable};
+use crate::term::{Pace, paced};
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Relation {
@@ -55,7 +56,7 @@ impl Linear {
     /// Gives each variable one coefficient, and divides the coefficients by their common divisor.
     pub(super) fn normalise(&mut self, variables: &mut SmallVec<[Variable; 4]>) {
         let weighted = variables.drain(..self.coefficients.len());
-        let mut terms = self.coefficients.drain(..).zip(weighted).collect();
+        let mut terms = paced(self.coefficients.drain(..).zip(weighted)).collect();
         collect_like_terms(&mut terms, |variable| variable.0.into());
         let has_unit = terms.iter().any(|(coefficient, _)| coefficient.is_unit());
         if !has_unit && !terms.is_empty() {
@@ -110,7 +111,7 @@ impl Linear {
     /// Whether it holds for all remaining values or for none, if that is easy to see.
     pub(super) fn truth(&self, store: &Store, variables: &[Variable]) -> Option<bool> {
         let (mut low, mut high) = (Value::ZERO, Value::ZERO);
-        for (coefficient, &variable) in self.coefficients.iter().zip(variables) {
+        for (coefficient, &variable) in paced(self.coefficients.iter().zip(variables)) {
             let (least, greatest) = term_bounds(coefficient, &store[variable]);
             (low, high) = (&low + &least, &high + &greatest);
         }
@@ -150,7 +151,7 @@ impl Linear {
     #[inline]
     fn limit(&self, store: &mut Store, variables: &[Variable], mirrored: bool) -> Result<Status, Stop> {
         let oriented = |value: &Value| if mirrored { -value } else { value.clone() };
-        let terms = || self.coefficients.iter().map(oriented).zip(variables.iter().copied());
+        let terms = || paced(self.coefficients.iter().map(oriented).zip(variables.iter().copied()));
         // The slack is what remains of the constant when every term that has a least value takes it.
         let (mut slack, mut bottomless) = (oriented(&self.constant), 0);
         let (mut widest, mut total_width) = (Value::ZERO, Value::ZERO);
@@ -190,7 +191,11 @@ impl Linear {
 
 /// Adds up the coefficients of equal unknowns, and drops the terms that cancel.
 pub fn collect_like_terms<T>(terms: &mut SmallVec<[(Value, T); 2]>, key: impl Fn(&T) -> u64) {
-    terms.sort_unstable_by_key(|(_, unknown)| key(unknown));
+    let mut pace = Pace::default();
+    terms.sort_unstable_by(|(_, one), (_, other)| {
+        pace.step();
+        key(one).cmp(&key(other))
+    });
     terms.dedup_by(|(coefficient, unknown), (total, kept)| {
         let is_like = key(unknown) == key(kept);
         if is_like {

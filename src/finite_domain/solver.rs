@@ -3,6 +3,7 @@
 use super::constraint::{Agenda, Status};
 use super::store::{Activity, Change, PropagatorId, Store};
 use super::{Constraint, Kind, Stop, Variable};
+use crate::term::paced;
 
 /// Propagators over so many variables in all run before the caller gets a chance to notice an interrupt.
 const VARIABLES_PER_TURN: usize = 1 << 13;
@@ -39,7 +40,7 @@ impl Solver {
         }
     }
 
-    /// Adds a constraint, for [`Solver::propagate`] to run.
+    /// Adds a constraint, for [`Solver::propagate`] to run. An interrupt may end either like a failure.
     pub fn post(&mut self, constraint: Constraint) -> Result<(), Stop> {
         let constraint = constraint.normalised()?;
         // One run settles these, and watchers that are done would slow every later change.
@@ -49,11 +50,10 @@ impl Solver {
         let id = self.propagators.len() as PropagatorId;
         self.store.log.push(Change::NewPropagator);
         self.store.schedule.push((Activity::Asleep, constraint.cost()));
-        let event = constraint.event();
-        constraint.variables.iter().for_each(|&variable| self.store.watch(variable, event, id));
+        let (event, agenda) = (constraint.event(), constraint.agenda());
+        let (constraint, _) = self.propagators.push_mut((constraint, agenda));
+        paced(&constraint.variables).for_each(|&variable| self.store.watch(variable, event, id));
         self.store.enqueue(id);
-        let agenda = constraint.agenda();
-        self.propagators.push((constraint, agenda));
         Ok(())
     }
 

@@ -16,6 +16,7 @@
 use std::cell::RefCell;
 use std::ops::Range;
 use std::rc::Rc;
+use std::sync::Arc;
 
 use smallvec::SmallVec;
 
@@ -170,7 +171,7 @@ impl Drop for Generator {
     }
 }
 
-fn give_answers(machine: &mut Machine, rows: Rc<Rows>, template: Cell) -> Outcome {
+fn give_answers(machine: &mut Machine, rows: Arc<Rows>, template: Cell) -> Outcome {
     match rows.len() {
         0 => Ok(false),
         1 => Ok(bind_answer(machine, template, rows.get(0))),

@@ -2,12 +2,13 @@
 
 use std::collections::VecDeque;
 use std::rc::Rc;
+use std::sync::Arc;
 
 use super::answers::Answers;
 use super::join::Join;
 use super::rows::Rows;
 use crate::machine::{Continuation, Delimiter};
-use crate::term::{Cell, Record, Terms};
+use crate::term::{Bulky, Cell, Record, Terms};
 
 /// The place of an unfinished table among all such, oldest first.
 pub type Position = usize;
@@ -20,7 +21,7 @@ const CONSUMER_OVERHEAD: usize = 32;
 pub struct Tables {
     calls: Rows,
     /// By the number of the call.
-    entries: Vec<Entry>,
+    entries: Bulky<Entry>,
     unfinished: Vec<Table>,
     /// The consumers of unfinished tables, oldest first.
     consumers: Vec<Consumer>,
@@ -38,7 +39,7 @@ pub struct Tables {
 pub enum Entry {
     Missing,
     Unfinished(Position),
-    Complete(Rc<Rows>),
+    Complete(Arc<Rows>),
 }
 
 struct Table {
@@ -84,7 +85,7 @@ struct Component {
 pub enum Duty {
     Resume(ConsumerId, Rc<Suspension>),
     /// The table is complete.
-    Return(Rc<Rows>),
+    Return(Arc<Rows>),
     /// The table depends on an older one, so this call has to wait like any other.
     Wait,
 }
@@ -232,11 +233,11 @@ impl Tables {
     }
 
     /// Completes the last component, and returns its leader's answers.
-    fn complete(&mut self, leader: Position) -> Rc<Rows> {
+    fn complete(&mut self, leader: Position) -> Arc<Rows> {
         self.components.pop();
         self.consumers.truncate(self.unfinished[leader].older_consumers);
         let finish = |table: Table| {
-            let rows = Rc::new(table.answers.finish());
+            let rows = Arc::new(table.answers.finish());
             self.size = self.size - table.size + rows.size();
             self.entries[table.call] = Entry::Complete(rows.clone());
             rows

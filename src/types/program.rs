@@ -155,7 +155,8 @@ impl Program {
         let translation = self.translate(database, predicate, &clause)?;
         self.generate_recognisers(database);
         let target = database.intern(Space::User, unchecked(predicate));
-        database.add_translated((source, clause.clause), (target, translation), end);
+        database.add_clause(source, clause.clause.clone(), end);
+        database.add_translation(&clause.clause, target, translation, end);
         self.is_stale = self.parameter_use != parameter_use;
         self.update(database);
         Ok(())
@@ -267,23 +268,29 @@ impl Program {
     fn install(&mut self, database: &mut Database, predicate: Functor, statements: &mut [Statement]) {
         let translations: Bulky<_> =
             heedful(&*statements).map(|it| self.translate(database, predicate, it)).collect();
-        unbroken(|| self.replace_clauses(database, predicate, statements, &translations));
+        let target = unbroken(|| {
+            let target = self.empty_target(database, predicate, !statements.is_empty());
+            keep_accepted(database, predicate, statements, &translations);
+            target
+        });
+        for (statement, translation) in heedful(statements.iter().zip(translations.iter())) {
+            if let Ok(translation) = translation {
+                database.add_translation(&statement.clause, target, translation.clone(), End::Back);
+            }
+        }
     }
 
-    fn replace_clauses(
+    /// The predicate that is to get the translations of a predicate's clauses.
+    fn empty_target(
         &mut self,
         database: &mut Database,
         predicate: Functor,
-        statements: &mut [Statement],
-        translations: &[Result<Arc<Clause>, Rejection>],
-    ) {
-        let [source, mut target] =
-            [predicate, unchecked(predicate)].map(|name| database.intern(Space::User, name));
-        database.mark_as_source(source, true);
+        has_clauses: bool,
+    ) -> PredicateId {
+        let mut target = database.intern(Space::User, unchecked(predicate));
         database.erase_where(target, |_| true);
-        database.erase_where(source, |_| true);
         // With no clause in a file, it can be asserted to, and fails until it is.
-        let is_static = !statements.is_empty() && !is_dynamic(database, predicate);
+        let is_static = has_clauses && !is_dynamic(database, predicate);
         database.define(target, if is_static { Definition::Static } else { Definition::Dynamic });
         if let Some(look_up) = tabled::look_up_clause(database, predicate).filter(|_| is_static) {
             database.add_clause(target, Arc::new(look_up), End::Back);
@@ -291,16 +298,7 @@ impl Program {
             database.define(target, Definition::Static);
             self.generated.push(target);
         }
-        for (statement, translation) in statements.iter_mut().zip(translations) {
-            statement.rejection = translation.as_ref().err().cloned();
-            if let Ok(translation) = translation {
-                database.add_translated(
-                    (source, statement.clause.clone()),
-                    (target, translation.clone()),
-                    End::Back,
-                );
-            }
-        }
+        target
     }
 
     fn translate(
@@ -329,9 +327,39 @@ impl Program {
     }
 }
 
+/// Leaves a typed predicate the clauses of those statements that have a translation.
+fn keep_accepted(
+    database: &mut Database,
+    predicate: Functor,
+    statements: &mut [Statement],
+    translations: &[Result<Arc<Clause>, Rejection>],
+) {
+    for (statement, translation) in statements.iter_mut().zip(translations) {
+        statement.rejection = translation.as_ref().err().cloned();
+    }
+    let source = database.intern(Space::User, predicate);
+    database.mark_as_source(source, true);
+    if !has_accepted(database, source, statements) {
+        database.erase_where(source, |_| true);
+        accepted(statements).for_each(|clause| database.add_clause(source, clause.clone(), End::Back));
+    }
+}
+
+fn accepted(statements: &[Statement]) -> impl Iterator<Item = &Arc<Clause>> {
+    statements.iter().filter(|statement| statement.is_accepted()).map(|statement| &statement.clause)
+}
+
+/// Whether a predicate's clauses are just those of the accepted statements.
+fn has_accepted(database: &Database, source: PredicateId, statements: &[Statement]) -> bool {
+    database.clauses(source).map(Arc::as_ptr).eq(accepted(statements).map(Arc::as_ptr))
+}
+
 /// Brings a predicate's statements in line with what was asserted and retracted. Rejected ones keep their places.
 fn catch_up(database: &mut Database, predicate: Functor, statements: &mut Vec<Statement>) {
     let source = database.intern(Space::User, predicate);
+    if has_accepted(database, source, statements) {
+        return;
+    }
     let mut runs: FxHashMap<*const Clause, Vec<Statement>> =
         database.clauses(source).map(|clause| (Arc::as_ptr(clause), Vec::new())).collect();
     let mut rejected = Vec::new();

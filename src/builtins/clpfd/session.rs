@@ -12,7 +12,7 @@ use super::super::arguments::expected;
 use super::super::attributes::{attribute, attributes};
 use crate::finite_domain::{Constraint, Domain, Kind, Solver, Stop, Value, Variable};
 use crate::machine::{Machine, Outcome};
-use crate::term::{Cell, Error, Functor, Terms, atom};
+use crate::term::{Cell, Error, Functor, Terms, abandonable, atom, paced};
 
 const FIRST_CAPACITY: usize = 16;
 
@@ -99,7 +99,7 @@ impl Session<'_> {
     }
 
     pub fn post(&mut self, kind: Kind, variables: impl IntoIterator<Item = Variable>) -> Attempted {
-        Ok(self.solver.post(Constraint::new(kind, variables))?)
+        Ok(abandonable(|| self.solver.post(Constraint::new(kind, paced(variables))))??)
     }
 
     pub fn unify(&mut self, left: Cell, right: Cell) -> Attempted {
@@ -130,7 +130,7 @@ impl Session<'_> {
     }
 
     fn commit(&mut self) -> Attempted {
-        while !self.solver.propagate()? {
+        while !abandonable(|| self.solver.propagate())?? {
             self.machine.poll()?;
         }
         // A variable that is bound already has a wake-up pending, which will compare the two values.
