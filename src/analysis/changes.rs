@@ -11,7 +11,7 @@ use super::graph::{Node, NodeId, State};
 use super::procedure::{Code, Contents};
 use super::{Analysis, Entry, EntryId};
 use crate::database::{Database, PredicateId, Space};
-use crate::term::{Bulky, Functor};
+use crate::term::{Bulky, Functor, atom};
 
 /// What has been forgotten. It is freed at the end, where an interrupt need not wait for that.
 #[derive(Default)]
@@ -96,5 +96,6 @@ impl Analysis {
 
 /// Whether the form of any clause may depend on a definition of this functor.
 fn is_expanded_inline(functor: Functor) -> bool {
-    matches!((functor.arity(), &*functor.name().text()), (1, "not" | "ignore") | (2, "forall"))
+    let inline = [(atom!("not"), 1), (atom!("ignore"), 1), (atom!("forall"), 2)];
+    inline.contains(&(functor.name().plain(), functor.arity()))
 }

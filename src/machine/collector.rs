@@ -28,6 +28,8 @@ struct Relocation {
     marks: Marks,
     /// For each word of marks, how many are set before it.
     counts: Vec<usize>,
+    /// The cells below this stay where they are. After one collection, that is most of what lives long.
+    settled: usize,
 }
 
 /// The cells outside the collected part of the heap that may point into it.
@@ -79,7 +81,7 @@ impl Machine {
             self.heap = abandonable(|| relocation.copy(&self.heap))?;
         }
         self.visit_roots(&roots, |_, root| relocation.cell(root));
-        let is_kept = |index: usize| index < base || relocation.marks.contains(index);
+        let is_kept = |index: usize| index < relocation.settled || relocation.marks.contains(index);
         self.filter_trail(barrier, |_, index| is_kept(index).then(|| relocation.index(index)));
         for choice in &mut self.stacks.choices[barrier..] {
             choice.heap = relocation.index(choice.heap as usize) as u32;
@@ -268,13 +270,17 @@ impl Relocation {
         let running_total = |total: &mut usize, word: &u64| {
             Some(std::mem::replace(total, *total + word.count_ones() as usize))
         };
-        Relocation { counts: marks.words.iter().scan(0, running_total).collect(), marks }
+        let settled = marks.start + 64 * marks.words.iter().take_while(|&&word| word == u64::MAX).count();
+        Relocation { settled, counts: marks.words.iter().scan(0, running_total).collect(), marks }
     }
 
     /// The new place of a marked cell, or of the first marked cell above an unmarked one.
     #[inline]
     fn index(&self, index: usize) -> usize {
-        let Some(offset) = index.checked_sub(self.marks.start) else { return index };
+        if index < self.settled {
+            return index;
+        }
+        let offset = index - self.marks.start;
         let below = self.marks.words[offset / 64] & ((1 << (offset % 64)) - 1);
         self.marks.start + self.counts[offset / 64] + below.count_ones() as usize
     }

@@ -157,7 +157,7 @@ impl Machine {
     /// Drops the compiled code that the analysis no longer vouches for.
     pub fn refresh(&mut self) {
         let (stale, now) = (self.compiler().refresh(), self.database.generation());
-        self.bundles.retired.extend(stale.into_iter().map(|entry| (entry, now)));
+        stale.into_iter().for_each(|entry| self.bundles.retire(entry, now));
     }
 
     /// From now on, compiles nothing that relies on what the analysis says of arguments.

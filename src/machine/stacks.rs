@@ -195,7 +195,8 @@ impl Stacks {
     /// index, and returns the new index.
     pub fn rewrite_trail(&mut self, start: usize, mut keep: impl FnMut(usize, usize) -> Option<usize>) {
         let is_assignment = |entry: Cell| entry.tag() == Tag::List;
-        let assignments = self.trail[start..].iter().filter(|&&entry| is_assignment(entry)).count();
+        let newest = self.trail[start..].iter().rev().filter(|&&entry| is_assignment(entry));
+        let assignments = newest.take(self.overwritten.len()).count();
         let mut old_values = self.overwritten.split_off(self.overwritten.len() - assignments).into_iter();
         let mut kept = start;
         for position in start..self.trail.len() {

@@ -23,7 +23,7 @@ impl Survey<'_> {
         let has_main =
             self.nodes.iter().any(|&node| self.database[self.analysis.graph[node].predicate].functor == main);
         let query = if has_main { Functor::new(atom!("query"), 0) } else { main };
-        for &node in paced(&self.nodes) {
+        for &node in heedful(&self.nodes) {
             let predicate = &self.database[self.analysis.graph[node].predicate];
             let functor = match self.analysis.graph.code_of(node) {
                 _ if node == self.nodes[0] => query,
@@ -36,9 +36,12 @@ impl Survey<'_> {
             explainer.names.insert(node, (functor, words::suffixed(functor, &format!("_ep{number}"))));
         }
         let mut shown = FxHashSet::default();
-        for at in 0..explainer.names.len() {
+        for at in heedful(0..explainer.names.len()) {
             explainer.entry_point(at, &mut shown);
         }
+        // Freed in pieces, so that an interrupt need not wait.
+        let names = explainer.names.into_values().map(|(_, name)| name);
+        drop(shown.into_iter().chain(names).collect::<Bulky<String>>());
         text::joined(&paced(explainer.lines.iter()).flat_map(|line| ["\n", line]).skip(1).collect::<Vec<_>>())
     }
 }

@@ -68,8 +68,14 @@ pub enum Want {
 pub struct Source<'a> {
     pub database: &'a mut Database,
     pub analysis: &'a mut Analysis,
-    /// When the analysis last withdrew what it had said of each entry point.
-    pub retired: &'a FxHashMap<EntryId, Generation>,
+    /// When the analysis last withdrew what it had said of each entry point, or else 0.
+    pub retired: &'a [Generation],
+}
+
+impl Source<'_> {
+    fn has_retired(&self, entry: EntryId, since: Generation) -> bool {
+        self.retired.get(entry.0 as usize).is_some_and(|&when| when > since)
+    }
 }
 
 /// Some goals of a clause, to be run with values for some of its variables.
@@ -98,7 +104,7 @@ impl Program {
 
     /// Whether nothing that it holds has changed after `generation`.
     pub fn is_current(&self, source: &Source<'_>, generation: Generation) -> bool {
-        let is_retired = |entry: &EntryId| source.retired.get(entry).is_some_and(|&when| when > generation);
+        let is_retired = |&entry: &EntryId| source.has_retired(entry, generation);
         self.dynamic.iter().all(|&id| source.database[id].changed_at <= generation)
             && (source.database.redefined_at() <= generation || !self.entries.iter().any(is_retired))
     }
@@ -107,7 +113,7 @@ impl Program {
     pub fn can_provide(&self, want: Want, id: PredicateId, source: &Source<'_>) -> bool {
         let predicate = &source.database[id];
         let is_library = predicate.space == Space::System && predicate.definition != Definition::Dynamic;
-        let is_retired = matches!(want, Want::Entry(entry) if source.retired.get(&entry) > Some(&self.since));
+        let is_retired = matches!(want, Want::Entry(entry) if source.has_retired(entry, self.since));
         (is_library || predicate.changed_at <= self.since) && !is_retired
     }
 

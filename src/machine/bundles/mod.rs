@@ -17,7 +17,6 @@ mod trial;
 use std::sync::Arc;
 use std::time::Duration;
 
-use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::choices::Kind;
@@ -35,8 +34,8 @@ pub struct Bundles {
     policy: Policy,
     /// Kept from one run to the next, as long as it is current.
     program: Option<Arc<Program>>,
-    /// When the analysis last withdrew what it had said of each entry point.
-    pub(super) retired: FxHashMap<EntryId, Generation>,
+    /// When the analysis last withdrew what it had said of each entry point, or else 0.
+    retired: Vec<Generation>,
     /// The positions of the markers among the special choice points.
     markers: Vec<usize>,
     /// The size of the bundle that the last answer opened.
@@ -84,6 +83,12 @@ struct Bundled {
 }
 
 impl Bundles {
+    pub(super) fn retire(&mut self, entry: EntryId, now: Generation) {
+        let at = entry.0 as usize;
+        self.retired.resize(self.retired.len().max(at + 1), 0);
+        self.retired[at] = now;
+    }
+
     fn source<'a>(&'a self, database: &'a mut Database, analysis: &'a mut Analysis) -> Source<'a> {
         Source { database, analysis, retired: &self.retired }
     }

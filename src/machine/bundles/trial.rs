@@ -12,6 +12,8 @@ use crate::term::{Cell, Error, Functor, Tag, atom};
 
 /// Only this many of the newest markers are looked at for a trial.
 const MARKERS_CONSIDERED: usize = 32;
+/// A path with more bindings than this is too large for bundles, and slow to look behind.
+const MOST_BINDINGS_UNDONE: usize = 1 << 20;
 
 impl Machine {
     /// Runs every few thousand calls. Returns whether bundles have taken over a search that the
@@ -117,6 +119,7 @@ impl Machine {
         };
         let bound = &self.stacks.trail[choice.trail as usize..];
         if marker.since.1 != self.mutable.lasting_assignments
+            || bound.len() > MOST_BINDINGS_UNDONE
             || bound.iter().any(|entry| entry.tag() != Tag::Ref)
         {
             return Ok(false);
