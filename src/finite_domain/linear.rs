@@ -151,11 +151,13 @@ impl Linear {
     #[inline]
     fn limit(&self, store: &mut Store, variables: &[Variable], mirrored: bool) -> Result<Status, Stop> {
         let oriented = |value: &Value| if mirrored { -value } else { value.clone() };
-        let terms = || paced(self.coefficients.iter().map(oriented).zip(variables.iter().copied()));
+        let terms = || self.coefficients.iter().map(oriented).zip(variables.iter().copied());
+        let mut pace = Pace::default();
         // The slack is what remains of the constant when every term that has a least value takes it.
         let (mut slack, mut bottomless) = (oriented(&self.constant), 0);
         let (mut widest, mut total_width) = (Value::ZERO, Value::ZERO);
         for (coefficient, variable) in terms() {
+            pace.step();
             let (least, greatest) = term_bounds(&coefficient, &store[variable]);
             let width = &greatest - &least;
             total_width = &total_width + &width;
@@ -170,6 +172,7 @@ impl Linear {
             return Ok(Status::entailed_if(total_width <= slack));
         }
         for (coefficient, variable) in terms() {
+            pace.step();
             let (least, greatest) = term_bounds(&coefficient, &store[variable]);
             let most = match least.is_finite() {
                 true if bottomless > 0 => continue,
