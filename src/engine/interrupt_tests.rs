@@ -82,6 +82,12 @@ fn an_index_grows_whole_or_not_at_all() {
 }
 
 #[test]
+fn a_join_leaves_no_part_of_a_table() {
+    let rules = ":- table reach/1. reach(2). reach(To) :- reach(From), edge(From, To, _).\n";
+    stop_everywhere(&edges(rules), "setof(X, reach(X), Xs)", "aggregate_all(count, reach(_), N)");
+}
+
+#[test]
 fn tables_keep_each_call_and_answer_once() {
     let program = ":- table square/2, step/1. square(X, Y) :- Y is X * X.
         step(0). step(Y) :- step(X), member(D, [1, 2]), Y is (X + D) mod 130.";

@@ -9,7 +9,7 @@ use super::rows::{Batch, is_flat};
 use super::tables::{ConsumerId, Position, Tables};
 use crate::database::PredicateId;
 use crate::machine::Machine;
-use crate::term::{Cell, Error, Terms};
+use crate::term::{Cell, Error, Terms, abandonable};
 
 /// After so many answers and facts the machine gets a chance to notice an interrupt.
 const STEPS_AT_ONCE: usize = 1 << 12;
@@ -98,9 +98,10 @@ impl Join {
             let Some(row) = tables.next_answer(id) else { break Halt::Exhausted };
             let joined = is_flat(row).then(|| {
                 values.iter_mut().zip(row).for_each(|(value, &cell)| *value = cell);
-                self.derive(machine, &mut values, unbound, &mut derived)
+                // The first look-up may have an index to build.
+                abandonable(|| self.derive(machine, &mut values, unbound, &mut derived))
             });
-            match joined.flatten() {
+            match joined.transpose()?.flatten() {
                 Some(facts) => steps += 1 + facts,
                 None => {
                     tables.put_answer_back(id);
